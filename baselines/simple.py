@@ -1,0 +1,125 @@
+"""The agents that look no further than this step."""
+
+import numpy as np
+
+from tsc_env.game.arrays import WAIT, Games
+from tsc_env.game.batch import Batch
+from tsc_env.game.moves import Move
+from tsc_env.game.nearest import nearest
+from tsc_env.game.paths import COMPASS_X, COMPASS_Y
+from tsc_env.game.randomness import derive_seed, to_fraction
+from tsc_env.game.state import State
+from tsc_env.jit.compiler import inline, kernel
+
+
+class Reflex:
+    """An agent whose one kernel serves a batch, and a single game as a batch of one."""
+
+    _seed = 0
+
+    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
+        self._seed = seed
+
+    def act(self, state: State, seat: int) -> Move:
+        seats = np.zeros((1, len(state.rules.teams)), np.bool_)
+        seats[0, seat] = True
+        move = self._choose(state, seats)[0, seat]
+        return tuple(move.tolist()) if move.ndim else int(move)
+
+    def act_batch(self, batch: Batch, seats: np.ndarray) -> np.ndarray:
+        return self._choose(batch, np.array(seats, np.bool_))
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Random(Reflex):
+    """Any object that is there, or in a meeting any way at all, chosen anew each step."""
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        seeds = np.array(games.seeds if isinstance(games, Batch) else [self._seed], np.uint64)
+        if games.rules.meeting:
+            points = np.zeros((*seats.shape, 2))
+            _random_ways(games.arrays, seeds, points)
+            return points
+        targets = np.full(seats.shape, WAIT)
+        _random_objects(games.arrays, seats, seeds, targets)
+        return targets
+
+
+class Greedy(Reflex):
+    """The nearest object."""
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        targets = np.full(seats.shape, WAIT)
+        _greedy(games.arrays, seats, targets)
+        return targets
+
+
+class Voronoi(Reflex):
+    """The nearest object that it would reach first. With none: waits in a team, else is greedy."""
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        targets, slots = np.full(seats.shape, WAIT), games.arrays.worth.shape[1]
+        _voronoi(games.arrays, seats, games.rules.cooperative, np.empty((2, slots)), targets)
+        return targets
+
+
+@inline
+def _chance(games: Games, seeds: np.ndarray, g: int, seat: int) -> float:
+    """A number in [0, 1) for this seat and step, so that nothing need be remembered."""
+    return to_fraction(derive_seed(derive_seed(seeds[g], seat), games.game[g].steps))
+
+
+@kernel
+def _random_objects(games: Games, seats: np.ndarray, seeds: np.ndarray, targets: np.ndarray) -> None:
+    for g in range(len(seats)):
+        for seat in range(seats.shape[1]):
+            if seats[g, seat]:
+                to_skip = int(_chance(games, seeds, g, seat) * games.game[g].on_field)
+                for obj in range(games.game[g].objects):
+                    to_skip -= games.worth[g, obj] > 0.0
+                    if to_skip < 0:
+                        targets[g, seat] = obj
+                        break
+
+
+@kernel
+def _random_ways(games: Games, seeds: np.ndarray, points: np.ndarray) -> None:
+    for g in range(len(points)):
+        for seat in range(points.shape[1]):
+            player, way = games.players[g, seat], int(_chance(games, seeds, g, seat) * 5)
+            points[g, seat, 0] = player.x + (COMPASS_X[way] if way < 4 else 0)
+            points[g, seat, 1] = player.y + (COMPASS_Y[way] if way < 4 else 0)
+
+
+@kernel
+def _greedy(games: Games, seats: np.ndarray, targets: np.ndarray) -> None:
+    for g in range(len(seats)):
+        for seat in range(seats.shape[1]):
+            if seats[g, seat]:
+                targets[g, seat] = nearest(games.distances[g, seat], games.game[g].tolerance)
+
+
+@kernel
+def _voronoi(
+    games: Games, seats: np.ndarray, may_wait: bool, scratch: np.ndarray, targets: np.ndarray
+) -> None:
+    first_arrival, mine = scratch[0], scratch[1]
+    for g in range(len(seats)):
+        distances, tolerance = games.distances[g], games.game[g].tolerance
+        for obj in range(len(mine)):
+            first_arrival[obj] = np.inf
+        for seat in range(seats.shape[1]):
+            for obj in range(len(mine)):
+                first_arrival[obj] = min(first_arrival[obj], distances[seat, obj])
+        for seat in range(seats.shape[1]):
+            for obj in range(len(mine)):
+                is_mine = distances[seat, obj] <= first_arrival[obj] + tolerance
+                mine[obj] = distances[seat, obj] if is_mine else np.inf
+                if is_mine:  # The lowest seat wins a tie, so no later one can claim it.
+                    first_arrival[obj] = -np.inf
+            if seats[g, seat]:
+                targets[g, seat] = nearest(mine, tolerance)
+                if targets[g, seat] == WAIT and not may_wait:
+                    targets[g, seat] = nearest(distances[seat], tolerance)

@@ -1,0 +1,36 @@
+"""The Traveling-Salesman Competition, for Gymnasium and PettingZoo."""
+
+from . import competition_v0, dispatch_v0, meeting_v0, tour_v0
+from .agents.policy import PolicyAgent
+from .agents.protocol import Agent
+from .agents.registry import make_agent
+from .checks import InputError
+from .envs.forms import register_scenarios as _register_scenarios
+from .game.arrays import WAIT
+from .game.batch import Batch
+from .game.instance import Instance
+from .game.state import State
+from .match import Result, run_game
+from .setup.loading import load
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "WAIT",
+    "Agent",
+    "Batch",
+    "InputError",
+    "Instance",
+    "PolicyAgent",
+    "Result",
+    "State",
+    "competition_v0",
+    "dispatch_v0",
+    "load",
+    "make_agent",
+    "meeting_v0",
+    "run_game",
+    "tour_v0",
+]
+
+_register_scenarios()

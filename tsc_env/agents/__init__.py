@@ -1,0 +1,1 @@
+"""Agents: their protocol, finding one by name, and wrapping a policy as one."""

@@ -1,0 +1,61 @@
+"""Gives seats to agents: one object for each team's seats that the same agent holds."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..checks import InputError
+from ..game.moves import Move
+from ..game.state import State
+from .protocol import Agent, AgentLike
+from .registry import make_agent
+
+
+def index_agents(mentions: Iterable[AgentLike]) -> tuple[list[AgentLike], list[int]]:
+    """The distinct agents, and which of them each mention is: the same name or the same object."""
+    listed = list(mentions)
+    keys = [agent if isinstance(agent, str) else id(agent) for agent in listed]
+    distinct = list(dict.fromkeys(keys))
+    return [listed[keys.index(key)] for key in distinct], [distinct.index(key) for key in keys]
+
+
+class Lineup:
+    """The agents of one game at a time.
+
+    An object that holds seats of several teams is copied, so that no plan is shared between rivals.
+    With `copy_all` every object is, which lets several lineups play at once.
+    """
+
+    def __init__(self, given: Sequence[AgentLike], copy_all: bool = False) -> None:
+        self._given, self._copy_all = given, copy_all
+        self._made: dict[tuple[int, int], Agent] = {}
+        self.agents: dict[int, Agent] = {}
+
+    def begin(self, seating: Mapping[int, int], state: State, seed: int) -> None:
+        """Start a game in which each seat of `seating` is held by that one of the given agents."""
+        held: dict[tuple[int, int], list[int]] = {}
+        for seat, who in seating.items():
+            held.setdefault((who, state.rules.teams[seat]), []).append(seat)
+        self.agents = {}
+        teams_served: dict[int, int] = {}
+        for (who, _), seats in held.items():
+            ordinal = teams_served[who] = teams_served.get(who, -1) + 1
+            if (who, ordinal) not in self._made:
+                self._made[who, ordinal] = own_agent(self._given[who], self._copy_all or ordinal > 0)
+            self.agents.update(dict.fromkeys(seats, self._made[who, ordinal]))
+        for seats in held.values():
+            self.agents[seats[0]].reset(state, tuple(seats), seed)
+
+    def moves(self, state: State) -> dict[int, Move]:
+        return {seat: self.agents[seat].act(state, seat) for seat in sorted(self.agents)}
+
+
+def own_agent(agent: AgentLike, as_copy: bool) -> Agent:
+    if as_copy and hasattr(agent, "act"):
+        try:
+            agent = copy.deepcopy(agent)
+        except Exception as error:
+            raise InputError(
+                f"{type(agent).__name__} plays for several teams or games at once and cannot be "
+                f"copied ({error}); give its class or name, or give it act_batch"
+            ) from error
+    return make_agent(agent)

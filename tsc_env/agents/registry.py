@@ -1,0 +1,97 @@
+"""Makes an agent from a name such as "maxmax:depth=6" or "my_module.MyAgent"."""
+
+import ast
+import functools
+import importlib
+import inspect
+import re
+import sys
+from importlib.metadata import EntryPoint, entry_points
+from pathlib import Path
+from typing import Any, cast
+
+from ..checks import InputError, brief, refuse_unknown
+from .protocol import Adapter, Agent, AgentLike
+
+_WORDS = {"true": True, "false": False, "none": None}
+
+
+def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
+    """An agent from its name, class or function. One that is already made is returned as it is.
+
+    A name is one in the entry-point group `tsc_env.agents`, or a dotted path to your own class or
+    function. Options follow a colon, as in "maxmax:depth=10,width=8", or are given as keywords.
+    """
+    source: Any = agent
+    if isinstance(agent, str):
+        name, _, listed = agent.partition(":")
+        source, options = _find(name.strip()), {**_parse_options(name, listed), **options}
+    if inspect.isclass(source):
+        _check_options(source, options, arguments=0)
+        source, options = source(**options), {}
+    if callable(getattr(source, "act", None)):
+        if options:
+            raise InputError(f"an agent that is already made takes no options; got {brief(options)}")
+        return cast(Agent, source if hasattr(source, "reset") else Adapter(source.act))
+    if not callable(source):
+        raise InputError(
+            f"{brief(agent)} is not an agent; give a name, an object with reset and act, "
+            "or a function (state, seat) -> move"
+        )
+    _check_options(source, options, arguments=2)
+    return Adapter(functools.partial(source, **options))
+
+
+@functools.cache
+def registered_agents() -> dict[str, EntryPoint]:
+    return dict(sorted((entry.name, entry) for entry in entry_points(group="tsc_env.agents")))
+
+
+def _find(name: str) -> Any:
+    if name in registered_agents():
+        return registered_agents()[name].load()
+    if not re.fullmatch(r"\w+(\.\w+)+", name):
+        refuse_unknown("agent", [name], [*registered_agents(), "or a path like my_module.MyAgent"])
+    module_name, attribute = name.rsplit(".", 1)
+    if str(Path.cwd()) not in sys.path:  # A console script does not search there.
+        sys.path.append(str(Path.cwd()))
+    importlib.invalidate_caches()
+    try:
+        module = importlib.import_module(module_name)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}"
+        raise InputError(f"cannot import the agent {name!r}: {cause}") from error
+    if not hasattr(module, attribute):
+        hint = "; name the module without .py, then your agent in it" if attribute == "py" else ""
+        raise InputError(f"the module {module_name!r} has no agent {attribute!r}{hint}")
+    return getattr(module, attribute)
+
+
+def _parse_options(name: str, listed: str) -> dict[str, Any]:
+    options = {}
+    for item in filter(None, map(str.strip, listed.split(","))):
+        key, equals, text = map(str.strip, item.partition("="))
+        if not equals or key in options:
+            raise InputError(f"options of {name!r} are key=value, each once; got {brief(listed)}")
+        try:
+            options[key] = _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)
+        except (ValueError, SyntaxError):
+            options[key] = text
+    return options
+
+
+def _check_options(source: Any, options: dict[str, Any], arguments: int) -> None:
+    """Refuse a call that would fail, before a game begins. The first `arguments` are ours."""
+    name = getattr(source, "__name__", type(source).__name__)
+    try:
+        signature = inspect.signature(source)
+    except ValueError:  # A built-in does not say what it takes.
+        return
+    parameters = list(signature.parameters.values())[arguments:]
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
+        refuse_unknown(f"option of {name}", options, [parameter.name for parameter in parameters])
+    try:
+        signature.bind(*[None] * arguments, **options)
+    except TypeError as error:
+        form = "be called as (state, seat)" if arguments else "be made"
+        raise InputError(f"the agent {name} cannot {form}: {error}") from None

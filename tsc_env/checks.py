@@ -1,0 +1,79 @@
+"""Our one error for bad input, and the small checks that raise it."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+
+Choice = TypeVar("Choice")
+
+
+class InputError(ValueError):
+    """A board, file, option, action or move that cannot be used. The message names the cause."""
+
+
+def brief(value: object) -> str:
+    """A value as an error message shows it: on one line, and short."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    return " ".join(reprlib.repr(value).splitlines())
+
+
+def is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+    if not is_whole(value) or value < least or (most is not None and value > most):
+        allowed = f"at least {least}" if most is None else f"from {least} to {most:,}"
+        raise InputError(f"{name} must be a whole number, {allowed}; got {brief(value)}")
+    return int(value)
+
+
+def real_number(name: str, value: Any, least: float = 0.0, most: float = 1e100) -> float:
+    if not _is_real(value) or not least <= value <= most:
+        raise InputError(f"{name} must be a number from {least:g} to {most:g}; got {brief(value)}")
+    return float(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    if not _is_real(value) or not 0 < value < 1e300:
+        raise InputError(f"{name} must be a finite number above 0; got {brief(value)}")
+    return float(value)
+
+
+def seed_number(value: Any) -> int:
+    return whole_number("seed", value, 0, 2**64 - 1)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false; got {brief(value)}")
+    return bool(value)
+
+
+def one_of(name: str, value: Any, allowed: Collection[Choice]) -> Choice:
+    if not isinstance(value, str | None) or value not in allowed:
+        listed = ", ".join(map(repr, allowed))
+        raise InputError(f"{name} must be one of {listed}; got {brief(value)}")
+    return next(choice for choice in allowed if choice == value)
+
+
+def refuse_unknown(kind: str, names: Iterable[Any], known: Collection[str]) -> None:
+    """Raise for the first name that is not known, with the likeliest correction."""
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(str(name), known, n=1)
+            hint = f" (did you mean {close[0]!r}?)" if close else ""
+            listed = ", ".join(known) or "none"
+            raise InputError(f"unknown {kind} {brief(name)}{hint}; allowed: {listed}")
+
+
+def _is_real(value: object) -> bool:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return False
+    return is_whole(value) or math.isfinite(value)

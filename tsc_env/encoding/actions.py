@@ -1,0 +1,91 @@
+"""Actions: what each means as a move, which are legal, and the way back from a move."""
+
+import numpy as np
+
+from ..checks import InputError
+from ..game.arrays import POINT, WAIT, Games, Grid
+from ..game.moves import Move
+from ..game.open_field import length
+from ..game.paths import COMPASS_X, COMPASS_Y, cell_at
+from ..game.state import State
+from ..jit import lanes
+from ..jit.compiler import inline
+from ..jit.lanes import WIDTH
+from .layout import COMPASS, TARGET, Learners
+
+
+@inline
+def decode(games: Games, learners: Learners, moves: np.ndarray, g: int, row: int) -> None:
+    """Write the learner's action into `moves`."""
+    settings, seat = learners.settings[0], learners.seats[g, row]
+    player, move = games.players[g, seat], moves[g, seat]
+    if settings.actions == TARGET:
+        choice = learners.choices[g, row]
+        if settings.nearest:
+            is_listed = choice < min(settings.listed, games.game[g].on_field)
+            move.target = learners.listing[g, row, choice] if is_listed else WAIT
+        else:
+            move.target = choice if choice < games.game[g].objects else WAIT
+    elif settings.actions == COMPASS:
+        way = learners.choices[g, row] - 1
+        move.target = WAIT if way < 0 else POINT
+        move.x, move.y = player.x + COMPASS_X[way], player.y + COMPASS_Y[way]
+    else:
+        dx, dy = learners.velocities[g, row, 0], learners.velocities[g, row, 1]
+        scale = games.rules[0].max_dt / max(length(dx, dy), 1.0)
+        move.target, move.x, move.y = POINT, player.x + dx * scale, player.y + dy * scale
+
+
+@inline
+def write_mask(
+    games: Games, grid: Grid | None, learners: Learners, masks: np.ndarray, g: int, row: int
+) -> None:
+    settings, game = learners.settings[0], games.game[g]
+    if settings.actions == TARGET:
+        listed = settings.listed
+        if settings.nearest:
+            for place in range(listed):
+                masks[g, row, place] = place < game.on_field
+        else:
+            for block in range(0, listed, WIDTH):
+                there = lanes.load(games.worth, (g, block)) > 0.0
+                lanes.store(masks, (g, row, block), there, listed - block)
+        masks[g, row, listed] = 1
+    elif grid is not None:
+        player = games.players[g, learners.seats[g, row]]
+        masks[g, row, 0] = 1
+        for way in range(4):
+            cell = cell_at(grid.stride, player.x + COMPASS_X[way], player.y + COMPASS_Y[way])
+            masks[g, row, 1 + way] = not grid.walls[game.map, cell]
+
+
+def target_action(move: Move, state: State, seat: int, listing: list[int], wait: int) -> int:
+    """The target action for a move, where action i goes to `listing[i]`."""
+    if isinstance(move, tuple):
+        if move == tuple(state.positions[seat]):
+            return wait
+        raise InputError(f"the move goes to the point {move}, and target actions name only objects")
+    if move in listing:
+        return listing.index(move)
+    if move == WAIT or not state.present[move]:
+        return wait
+    raise InputError(f"the move goes to object {move}, which is not among the nearest={wait}")
+
+
+def compass_action(move: Move, state: State, seat: int) -> int:
+    """The first cell of the way that the rules would take."""
+    moves: list[Move] = [WAIT] * len(state.positions)
+    moves[seat] = move
+    offset = tuple(state.step(moves).positions[seat] - state.positions[seat])
+    return [(0, 0), *zip(COMPASS_X, COMPASS_Y, strict=True)].index(offset)
+
+
+def heading_action(move: Move, state: State, seat: int) -> np.ndarray:
+    if isinstance(move, tuple):
+        goal = np.clip(move, 0, state.instance.size)
+    elif move != WAIT and state.present[move]:
+        goal = state.instance.objects[move]
+    else:
+        goal = state.positions[seat]
+    offset = goal - state.positions[seat]
+    return (offset / max(np.hypot(*offset), state.rules.max_dt)).astype(np.float32)

@@ -1,0 +1,39 @@
+"""The encoding as kernels see it: its settings, and the arrays that it reads and writes.
+
+A *learner* is a seat that is played through the environment rather than by a bot, and `row` is its
+place in the arrays.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..game.arrays import record
+
+ACTIONS = ("target", "compass", "heading")
+TARGET, COMPASS, HEADING = range(3)
+
+REWARDS = ("points", "margin", "win", "progress", "cost")
+POINTS, MARGIN, WIN, PROGRESS, COST = range(5)
+
+# An observation is these parts in order, each laid out feature by feature.
+HEADER_FEATURES, PLAYER_FEATURES, OBJECT_FEATURES = 4, 5, 6
+WINDOW_RADIUS = 3
+WINDOW_SIDE = 2 * WINDOW_RADIUS + 1
+
+SETTINGS = record(
+    actions=np.int64,
+    reward=np.int64,
+    listed=np.int64,  # how many objects an observation has rows for
+    nearest=np.bool_,  # whether those are the nearest, or all in the board's order
+)
+
+
+class Learners(NamedTuple):
+    settings: np.ndarray  # (1,) SETTINGS
+    seats: np.ndarray  # (games, learners) int64
+    # (games, learners, listed, padded) int64: with `nearest`, the object in each row
+    listing: np.ndarray
+    choices: np.ndarray  # (games, learners) int64: discrete actions
+    velocities: np.ndarray  # (games, learners, 2): heading actions
+    rewards: np.ndarray  # (games, learners)

@@ -1,0 +1,26 @@
+"""What a step pays a learner."""
+
+from ..game.arrays import FINISHED, PLAYING, Games
+from ..game.outcome import cost_of, standing
+from ..jit.compiler import inline
+from .layout import COST, MARGIN, POINTS, WIN
+
+
+@inline
+def reward_of(games: Games, kind: int, g: int, seat: int) -> float:
+    game, rules, team = games.game[g], games.rules[0], games.players[g, seat].team
+    if kind == POINTS or kind == MARGIN:  # noqa: SIM109 - a tuple would compile to a loop
+        ours, theirs = 0.0, 0.0
+        for other in range(games.players.shape[1]):
+            player = games.players[g, other]
+            ours += player.gained if player.team == team else 0.0
+            theirs += 0.0 if player.team == team else player.gained
+        return ours if kind == POINTS else ours - theirs / (rules.teams - 1)
+    if kind == WIN:
+        return 0.0 if game.status == PLAYING else float(standing(games, g, team))
+
+    cost = cost_of(rules.objective, game.dt, game.covered)
+    if kind == COST:
+        return 0.0 - cost
+    has_met = rules.meeting and game.status == FINISHED
+    return (games.players.shape[1] if has_met else game.collected) - cost / game.span

@@ -1,0 +1,171 @@
+"""Many games in one call: with every seat, or as Gymnasium's vector environment."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Discrete, MultiDiscrete, Space
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+
+from ..checks import InputError, brief, is_whole
+from ..game.arrays import PLAYING
+from ..game.state import State
+from .common import RENDER_MODES, EngineEnv
+from .engine import Engine, Views
+from .seating import player_name
+from .single import one_learner_engine
+
+Infos = dict[str, Any]
+
+
+class ManyGames(EngineEnv):
+    """Stepping and resetting a batch, in each of Gymnasium's autoreset modes."""
+
+    def _attach_batch(self, engine: Engine, autoreset_mode: Any, shape: tuple[int, ...]) -> None:
+        """`shape` is that of the rewards, and leads every other array's."""
+        self._attach(engine)
+        self.num_envs, self._shape = engine.count, shape
+        self.autoreset_mode = _autoreset_mode(autoreset_mode)
+        self.metadata = {"autoreset_mode": self.autoreset_mode, "render_modes": list(RENDER_MODES)}
+        self.single_observation_space = self._codec.observation_space()
+        self.single_action_space = self._codec.action_space()
+
+    @property
+    def games(self) -> tuple[State, ...]:
+        """A read-only snapshot of each game."""
+        return tuple(map(self._engine.snapshot, range(self.num_envs)))
+
+    def state(self) -> np.ndarray:
+        """(num_envs, …) each game's whole board, for a central critic."""
+        return self._global_states()
+
+    def render(self) -> Any:
+        return None if self.render_mode is None else tuple(map(self._render, range(self.num_envs)))
+
+    def reset(
+        self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, Infos]:
+        """Game i gets `seed` + i. `options={"reset_mask": mask}` resets only some games."""
+        which = (options or {}).get("reset_mask")
+        if which is not None:
+            which = np.asarray(which)
+            if which.shape != (self.num_envs,) or which.dtype != np.bool_:
+                raise InputError(f"reset_mask must be {self.num_envs} booleans; got {brief(which)}")
+            if (options or {}).get("instance") is not None:
+                raise InputError("an instance can be given only to a reset of every game")
+        return self._report(self._engine.reset(seed, options, which))
+
+    def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, Infos]:
+        engine, mode = self._engine, self.autoreset_mode
+        engine.require_started()
+        checked = self._codec.check_actions(actions, self._shape, "actions")
+        if mode is AutoresetMode.DISABLED and (ended := np.flatnonzero(engine.status != PLAYING)).size:
+            raise InputError(f"game {ended[0]} is over; reset it with options={{'reset_mask': …}}")
+        engine.inputs[...] = checked.reshape(engine.inputs.shape)
+        observations, infos = self._report(engine.step())
+        rewards = engine.rewards.reshape(self._shape).copy()
+        terminated, truncated = map(self._spread, engine.endings())
+        if mode is AutoresetMode.SAME_STEP and (ended := engine.status != PLAYING).any():
+            finals = self._finals(observations, infos, ended)
+            observations, infos = self._report(engine.reset(None, None, ended))
+            infos.update(finals)
+        return observations, rewards, terminated, truncated, infos
+
+    def _report(self, views: Views) -> tuple[Any, Infos]:
+        flat, masks = (view.reshape(*self._shape, view.shape[2]) for view in views)
+        return self._present(flat, masks, self._spread(self._engine.dt))
+
+    def _spread(self, by_game: np.ndarray) -> np.ndarray:
+        """A new array of the rewards' shape."""
+        return by_game.repeat(self._engine.rewards.shape[1]).reshape(self._shape)
+
+    def _finals(self, observations: Any, infos: Infos, ended: np.ndarray) -> Infos:
+        """The last observation and info of the games that ended, as Gymnasium reports them."""
+        final = np.full(self.num_envs, None, object)
+        for g in np.flatnonzero(ended):
+            if isinstance(observations, dict):
+                final[g] = {name: part[g].copy() for name, part in observations.items()}
+            else:
+                final[g] = observations[g].copy()
+        final_info = {name: ended.copy() if name[0] == "_" else part for name, part in infos.items()}
+        return {
+            "final_obs": final,
+            "_final_obs": ended.copy(),
+            "final_info": final_info,
+            "_final_info": ended.copy(),
+        }
+
+
+class BatchGames(ManyGames):
+    """Every seat that no bot holds, as arrays shaped (num_envs, players, …)."""
+
+    def __init__(self, engine: Engine, autoreset_mode: Any) -> None:
+        players = len(engine.seating.learners)
+        self._attach_batch(engine, autoreset_mode, (engine.count, players))
+        self.possible_agents = [player_name(seat) for seat in engine.seating.learners]
+
+    @cached_property
+    def observation_space(self) -> Space:
+        return self._batched(self.single_observation_space)
+
+    @cached_property
+    def action_space(self) -> Space:
+        return self._batched(self.single_action_space)
+
+    @property
+    def unwrapped(self) -> "BatchGames":
+        return self
+
+    def _batched(self, single: Space) -> Space:
+        if isinstance(single, Discrete):
+            return MultiDiscrete(np.full(self._shape, single.n))
+        return batch_space(batch_space(single, self._shape[1]), self.num_envs)
+
+
+class VectorGames(ManyGames, VectorEnv):
+    """One learner in each game, among bots. `gymnasium.make_vec` makes it."""
+
+    def __init__(
+        self,
+        scenario: str,
+        num_envs: int = 1,
+        seat: int | None = None,
+        threads: int = 1,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        **options: Any,
+    ) -> None:
+        engine = one_learner_engine(scenario, seat, options, num_envs, threads)
+        self._attach_batch(engine, autoreset_mode, (engine.count,))
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+
+    @property
+    def seats(self) -> np.ndarray:
+        """(num_envs,) the learner's seat in each game."""
+        return self._engine.learners.seats[:, 0].copy()
+
+    def reset(
+        self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, Infos]:
+        report = super().reset(seed=seed, options=options)
+        if is_whole(seed):
+            VectorEnv.reset(self, seed=int(seed))  # type: ignore[arg-type]
+        return report
+
+    def close(self, **kwargs: Any) -> None:
+        super().close()
+        self.closed = True
+
+    def _report(self, views: Views) -> tuple[Any, Infos]:
+        """Gymnasium pairs each info with a mask of the games that have it."""
+        observations, infos = super()._report(views)
+        return observations, infos | {f"_{name}": np.ones(self.num_envs, bool) for name in infos}
+
+
+def _autoreset_mode(mode: Any) -> AutoresetMode:
+    for known in AutoresetMode:
+        if mode in (known, known.value):
+            return known
+    allowed = ", ".join(repr(known.value) for known in AutoresetMode)
+    raise InputError(f"autoreset_mode must be an AutoresetMode or {allowed}; got {brief(mode)}")

@@ -1,0 +1,170 @@
+"""The one implementation under every form of environment."""
+
+import itertools
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..checks import InputError, brief, is_whole, seed_number, whole_number
+from ..game.arrays import CUT_OFF, FINISHED, MOVE, allocate_scratch
+from ..game.deal import allocate_taken
+from ..game.state import State
+from ..jit.compiler import specialise
+from ..limits import require_memory
+from ..setup.settings import Settings, check_max_cycles
+from .bots import Bots
+from .crew import Crew
+from .seating import Seating
+from .transition import DEAL_NEXT, DEAL_SEEDED, KEEP, Shard, transition
+
+# Observations and masks, shaped (games, learners, …). They are new on every call.
+Views = tuple[np.ndarray, np.ndarray]
+
+
+class Engine:
+    """A batch of games with their learners and bots.
+
+    Callers write checked actions into `inputs`, call `step`, and read `rewards`, `status` and `dt`.
+    Those four arrays are reused, and a reset may replace them.
+    """
+
+    def __init__(self, settings: Settings, seating: Seating, games: int = 1, threads: int = 1):
+        self.count = whole_number("num_envs", games, 1)
+        self._threads = min(whole_number("threads", threads, 1, 1024), self.count)
+        codec, shape = settings.codec, (self.count, len(seating.learners))
+        self._observations, self._masks = (*shape, codec.observation_size), (*shape, codec.choices)
+        needed = 4 * shape[0] * shape[1] * codec.observation_size
+        require_memory("one step's observations", needed, "use fewer games, or nearest=")
+
+        self.seating = seating
+        self.settings = self._usual = settings
+        self.arena = settings.arena(self.count)
+        self.learners = codec.allocate(self.count, seating.learners, settings.reward)
+        self._bots = Bots(seating, self.count) if seating.bots else None
+        self._moves = np.zeros((self.count, codec.players), MOVE)
+        self._requests = np.zeros(self.count, np.int8)
+        self.started = False
+        self._crew = Crew()
+        self._connect()
+
+    def reset(
+        self, seed: Any, options: Mapping[str, Any] | None, which: np.ndarray | None = None
+    ) -> Views:
+        """Deal new games, everywhere or only where `which` is true."""
+        seeds = self._seeds(seed)
+        if which is None:
+            self._choose_boards((options or {}).get("instance"))
+        elif not self.started and not which.all():
+            raise InputError("the first reset must reset every game")
+        self._requests[:] = DEAL_NEXT if which is None else np.where(which, DEAL_NEXT, KEEP)
+        for g, game_seed in enumerate(seeds):
+            if game_seed is not None and self._requests[g] != KEEP:
+                self.arena.games.game["seed"][g], self._requests[g] = game_seed, DEAL_SEEDED
+        self.started = True
+        return self._run(True)
+
+    def step(self) -> Views:
+        """Play `inputs`. A game that had ended is dealt anew instead."""
+        if self._bots is not None:
+            self._bots.choose(self.arena, self.learners.seats, self._moves)
+        return self._run(False)
+
+    def require_started(self) -> None:
+        if not self.started:
+            raise InputError("the environment has no game yet; call reset() first")
+
+    def snapshot(self, g: int) -> State:
+        self.require_started()
+        return self.arena.snapshot(g)
+
+    def endings(self) -> tuple[np.ndarray, np.ndarray]:
+        """(games,) whether each has terminated, and whether it was truncated."""
+        return self.status == FINISHED, self.status == CUT_OFF
+
+    def set_max_cycles(self, value: Any) -> None:
+        value = check_max_cycles(value)
+        is_usual = self.settings is self._usual
+        usual = self._usual
+        options, rules = replace(usual.options, max_cycles=value), replace(usual.rules, max_cycles=value)
+        self._usual = replace(usual, options=options, rules=rules)
+        if is_usual:
+            self.settings = self._usual
+        self.arena.set_max_cycles(value)
+
+    def close(self) -> None:
+        self._crew.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        rebuilt = {"_crew", "_shards", "_call", "inputs", "rewards", "status", "dt"}
+        return {name: value for name, value in vars(self).items() if name not in rebuilt}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _crew=Crew())
+        self._connect()
+
+    def _connect(self) -> None:
+        """Build the kernel's arguments, and the views of its results."""
+        arena, learners = self.arena, self.learners
+        is_heading = self.settings.codec.actions == "heading"
+        self.inputs = learners.velocities if is_heading else learners.choices
+        self.rewards = learners.rewards
+        self.status, self.dt = arena.games.game["status"], arena.games.game["dt"]
+        bounds = [self.count * part // self._threads for part in range(self._threads + 1)]
+        self._shards = [
+            Shard(
+                first=first,
+                last=last,
+                draw_seat=self.seating.is_drawn,
+                games=arena.games,
+                scratch=allocate_scratch(arena.games, arena.grid),
+                deck=arena.deck,
+                taken=allocate_taken(arena.games),
+                learners=learners,
+                moves=self._moves,
+                requests=self._requests,
+            )
+            for first, last in itertools.pairwise(bounds)
+        ]
+        self._call: Any = None
+
+    def _run(self, is_reset: bool) -> Views:
+        observations = np.empty(self._observations, np.float32)
+        masks = np.empty(self._masks, np.int8)
+        if self._call is None:
+            rest = self.arena.grid, is_reset, observations, masks
+            self._call = specialise(transition, self._shards[0], *rest)
+        if self._threads == 1:
+            self._call(self._shards[0], self.arena.grid, is_reset, observations, masks)
+        else:
+            rest = self.arena.grid, is_reset, observations, masks
+            self._crew.run([partial(self._call, shard, *rest) for shard in self._shards])
+        return observations, masks
+
+    def _seeds(self, seed: Any) -> list[int | None]:
+        """Each game's seed, or None to go on with its own stream. Game i gets `seed` + i."""
+        if is_whole(seed):
+            first = seed_number(seed)
+            return [(first + g) % 2**64 for g in range(self.count)]
+        if seed is None and self.started:
+            return []
+        seeds = [None] * self.count if seed is None else seed
+        if not isinstance(seeds, list | tuple | np.ndarray) or len(seeds) != self.count:
+            raise InputError(f"seed must be a whole number, or one for each game; got {brief(seed)}")
+        checked = [None if each is None else seed_number(each) for each in seeds]
+        if self.started:
+            return checked
+        return [secrets.randbits(63) if each is None else each for each in checked]
+
+    def _choose_boards(self, instance: Any) -> None:
+        """An instance given to `reset` holds until the next reset."""
+        settings = self._usual if instance is None else self._usual.with_instance(instance)
+        if settings is not self.settings:
+            arena = settings.arena(self.count)
+            arena.games.game["seed"] = self.arena.games.game["seed"]
+            self.settings, self.arena = settings, arena
+            self.learners.listing[:] = 0  # Its spare entries are read, so they must stay in range.
+            self._connect()

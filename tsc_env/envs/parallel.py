@@ -1,0 +1,100 @@
+"""PettingZoo's Parallel API."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from pettingzoo import ParallelEnv
+
+from ..checks import InputError, brief
+from ..game.arrays import CUT_OFF, FINISHED, PLAYING
+from ..setup.settings import Settings
+from .common import RENDER_MODES, OneGameEnv
+from .engine import Engine
+from .seating import player_name, seat_many
+
+ByAgent = dict[str, Any]
+_INTEGERS = frozenset((int, np.int32, np.int64))
+
+
+class PettingZooGame(OneGameEnv):
+    """The game as PettingZoo's two APIs share it: dicts by agent."""
+
+    def __init__(self, settings: Settings) -> None:
+        seating = seat_many(settings.options.bots, settings.codec.players)
+        self._attach(Engine(settings, seating))
+        self.metadata = {
+            "name": f"{settings.scenario.name}_v0",
+            "render_modes": list(RENDER_MODES),
+            "is_parallelizable": True,
+        }
+        self.possible_agents = [player_name(seat) for seat in seating.learners]
+        self.agents: list[str] = []
+        self.observation_spaces = {a: self._codec.observation_space() for a in self.possible_agents}
+        self.action_spaces = {agent: self._codec.action_space() for agent in self.possible_agents}
+        self._rows = list(enumerate(self.possible_agents))
+        self._choices = self._codec.choices
+
+    def observation_space(self, agent: str) -> spaces.Space:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> spaces.Space:
+        return self.action_spaces[agent]
+
+    def _reset_all(self, seed: int | None, options: Any) -> tuple[ByAgent, ByAgent]:
+        observations, _, _, _, infos = self._report(*self._begin(seed, options))
+        self.agents = self.possible_agents.copy()
+        return observations, infos
+
+    def _take(self, row: int, agent: str, action: Any) -> None:
+        """Check an action, and keep it for the next step."""
+        if type(action) not in _INTEGERS or not 0 <= action < self._choices:
+            action = self._codec.check_actions(action, (), f"the action of {agent}")
+        self._engine.inputs[0, row] = action
+
+    def _report(
+        self, flat: np.ndarray, masks: np.ndarray
+    ) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        engine = self._engine
+        status, dt, paid = engine.status.item(), engine.dt.item(), engine.rewards.item
+        finished, cut_off = status == FINISHED, status == CUT_OFF
+        observations, rewards, terminations, truncations, infos = {}, {}, {}, {}, {}
+        for row, agent in self._rows:
+            observations[agent], infos[agent] = self._present(flat[0, row], masks[0, row], dt)
+            rewards[agent] = paid(row)
+            terminations[agent] = finished
+            truncations[agent] = cut_off
+        return observations, rewards, terminations, truncations, infos
+
+
+class ParallelGame(PettingZooGame, ParallelEnv):
+    """All players act at once."""
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[ByAgent, ByAgent]:
+        return self._reset_all(seed, options)
+
+    def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+        if not self.agents:
+            self._refuse_step()
+        try:
+            for row, agent in self._rows:
+                self._take(row, agent, actions[agent])
+        except (KeyError, TypeError, IndexError):
+            raise self._wrong_agents(actions) from None
+        if len(actions) != len(self._rows):
+            raise self._wrong_agents(actions)
+        report = self._report(*self._engine.step())
+        if self._engine.status.item() != PLAYING:
+            self.agents = []
+        return report
+
+    def _wrong_agents(self, actions: Any) -> InputError:
+        if not isinstance(actions, Mapping):
+            return InputError(f"actions must be a dict by agent; got {brief(actions)}")
+        if missing := [agent for agent in self.agents if agent not in actions]:
+            return InputError(f"there is no action for {', '.join(missing)}")
+        extra = [agent for agent in actions if agent not in self.agents]
+        return InputError(f"got an action for {brief(extra[0])}; the agents are {self.agents}")

@@ -1,0 +1,70 @@
+"""Reads the `bots` and `seat` options: which seats learn, and who plays the rest."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..agents.lineup import index_agents
+from ..agents.protocol import AgentLike
+from ..checks import InputError, brief, is_whole, whole_number
+
+LEARNER = -1
+
+
+@dataclass(frozen=True)
+class Seating:
+    learners: tuple[int, ...]
+    is_drawn: bool  # whether there is one learner, whose seat each game draws
+    bots: list[AgentLike]
+    # (players, players): by the first learner's seat, each seat's bot or LEARNER
+    holders: np.ndarray
+
+
+def player_name(seat: int) -> str:
+    return f"player_{seat}"
+
+
+def seat_of(player: Any, players: int) -> int:
+    """A seat from its number or its name."""
+    names = [player_name(seat) for seat in range(players)]
+    if isinstance(player, str) and player in names:
+        return names.index(player)
+    if is_whole(player) and 0 <= player < players:
+        return int(player)
+    raise InputError(f"there is no player {brief(player)}; they are player_0 to {names[-1]}")
+
+
+def seat_many(bots: Any, players: int) -> Seating:
+    """Every seat learns but those that `bots` names. One bot, or a list, leaves player_0 alone."""
+    if bots is None:
+        bots = {}
+    if not isinstance(bots, Mapping):
+        return seat_one(bots, 0, players)
+    named = {seat_of(player, players): agent for player, agent in bots.items()}
+    learners = tuple(seat for seat in range(players) if seat not in named)
+    if not learners:
+        raise InputError("bots holds every seat; leave one to learn, or use run_game")
+    distinct, indices = index_agents(named.values())
+    holders = np.full((players, players), LEARNER)
+    holders[:, list(named)] = indices
+    return Seating(learners, False, distinct, holders)
+
+
+def seat_one(bots: Any, seat: int | None, players: int) -> Seating:
+    """One seat learns. `bots` is one agent for all the others, a list of them, or a dict by name."""
+    if seat is not None:
+        seat = whole_number("seat", seat, 0, players - 1)
+    if isinstance(bots, Mapping):
+        seating = seat_many(bots, players)
+        if len(seating.learners) > 1 or seat not in (None, *seating.learners):
+            free = ", ".join(map(player_name, seating.learners))
+            raise InputError(f"bots must name every seat but the learner's; it leaves {free}")
+        return seating
+    others = list(bots) if isinstance(bots, list | tuple) else [bots] * (players - 1)
+    if len(others) != players - 1:
+        raise InputError(f"bots lists {len(others)} agents for {players - 1} other seats")
+    distinct, indices = index_agents(others)
+    holders = np.array([[*indices[:own], LEARNER, *indices[own:]] for own in range(players)])
+    return Seating((seat or 0,), seat is None, distinct, holders)

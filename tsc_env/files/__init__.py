@@ -1,0 +1,1 @@
+"""Readers and writers. Every reader opens its file through `text.py`."""

@@ -1,0 +1,36 @@
+"""Brings a file's coordinates onto a field, which is flat and starts at the origin."""
+
+import numpy as np
+
+from ..checks import InputError
+from ..limits import MAX_MAGNITUDE
+
+EARTH_RADIUS_KM = 6371.0088
+# The tolerance and the observations scale with the field, so most of it must not be empty margin.
+_WIDEST_MARGIN = 10
+
+
+def onto_field(points: np.ndarray) -> np.ndarray:
+    """Shift each axis to start at 0 if it goes negative or starts far off. Distances are kept."""
+    if not len(points):
+        return points
+    if np.abs(points).max() > MAX_MAGNITUDE:
+        raise InputError(f"a coordinate is beyond the limit of {MAX_MAGNITUDE:g}")
+    low, extent = points.min(axis=0), np.ptp(points, axis=0).max()
+    is_far = (low > _WIDEST_MARGIN * extent) & (extent > 0)
+    return points - np.where((low < 0) | is_far, low, 0)
+
+
+def project(latitudes: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
+    """Degrees as kilometres east and north, by the azimuthal equidistant map about their centre."""
+    north, east = np.radians(latitudes), np.radians(longitudes)
+    places = np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
+    x, y, z = places.sum(axis=0)
+    mid_north, mid_east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
+    east = east - mid_east
+    right = np.cos(north) * np.sin(east)
+    up = np.cos(mid_north) * np.sin(north) - np.sin(mid_north) * np.cos(north) * np.cos(east)
+    toward = np.sin(mid_north) * np.sin(north) + np.cos(mid_north) * np.cos(north) * np.cos(east)
+    distance = EARTH_RADIUS_KM * np.arctan2(np.hypot(right, up), toward)
+    bearing = np.arctan2(right, up)
+    return np.column_stack((distance * np.sin(bearing), distance * np.cos(bearing)))

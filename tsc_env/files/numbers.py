@@ -1,0 +1,57 @@
+"""Numbers as people write them."""
+
+import math
+import re
+
+from ..checks import InputError, brief
+
+_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+# "1,234" is 1.234 in much of the world and 1234 in the rest.
+_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def looks_numeric(text: str) -> bool:
+    return _PLAIN.fullmatch(_tidy(text).replace(",", ".")) is not None
+
+
+class NumberReader:
+    """Reads one file's numbers, which use a decimal point or a decimal comma throughout."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, str] = {}  # where each decimal mark was first seen
+        self._doubt: str | None = None
+        self._comma_is_certain = False
+
+    def read(self, text: str, line: int, what: str) -> float:
+        tidy, where = _tidy(text), f"line {line}: {what} is"
+        number = float(tidy.replace(",", ".")) if looks_numeric(text) else math.nan
+        if not math.isfinite(number):
+            raise InputError(f"{where} {brief(text)}, not a finite number" if tidy else f"{where} missing")
+        for mark in ".,":
+            if mark in tidy:
+                self._first.setdefault(mark, f"{brief(text)} on line {line}")
+        if _MAYBE_THOUSANDS.fullmatch(tidy):
+            self._doubt = self._doubt or f"{where} {brief(text)}"
+        elif "," in tidy:
+            self._comma_is_certain = True
+        return number
+
+    def finish(self) -> None:
+        """Refuse the file if its numbers could have been meant another way."""
+        fix = "write numbers without thousands separators, and with a decimal point"
+        if len(self._first) == 2:
+            raise InputError(f"it has both {self._first['.']} and {self._first[',']}; {fix}")
+        if self._doubt and not self._comma_is_certain:
+            raise InputError(f"{self._doubt}, whose comma may mark decimals or thousands; {fix}")
+
+
+def read_count(text: str, line: int, what: str, least: int, most: int) -> int:
+    if not re.fullmatch(r"\+?[0-9]{1,30}", text.strip()) or int(text) < least:
+        raise InputError(f"line {line}: {what} is {brief(text)}, not a whole number from {least} up")
+    if int(text) > most:
+        raise InputError(f"line {line}: {what} is {int(text):,}, and the limit is {most:,}")
+    return int(text)
+
+
+def _tidy(text: str) -> str:
+    return text.strip().replace("\N{MINUS SIGN}", "-")

@@ -1,0 +1,107 @@
+"""The one way that we open and write text."""
+
+import codecs
+import contextlib
+import gzip
+import os
+import re
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..checks import InputError, brief
+from ..limits import MAX_FILE_BYTES
+
+FilePath = str | os.PathLike[str]
+
+_FILLED_LINE = re.compile(r"\S.*")
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextlib.contextmanager
+def naming(path: FilePath) -> Iterator[None]:
+    """Start each error raised inside with the file's name."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a file is given by its path; got {brief(path)}")
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def read_text(path: FilePath) -> str:
+    """A file's text with \\n for line ends, whatever its encoding, and unpacked if it is gzipped."""
+    text = _decode(_read_bytes(Path(path).expanduser()))
+    if "\0" in text:
+        raise InputError("this is not a text file; from a spreadsheet, save as CSV")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number, one at a time."""
+    start, number = 0, 1
+    while found := _FILLED_LINE.search(text, start):
+        begin = max(text.rfind("\n", start, found.start()) + 1, start)
+        number += text.count("\n", start, begin)
+        start = found.end()
+        yield number, text[begin:start]
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Replace a file in one move, so that a failed write leaves the old one whole."""
+    with naming(path):
+        target = Path(path).expanduser().resolve()
+        draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+        content = text.encode()
+        try:
+            with draft.open("xb") as file:
+                file.write(gzip.compress(content, mtime=0) if target.suffix == ".gz" else content)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.is_file():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        except OSError as error:
+            raise InputError(f"cannot write the file: {error.strerror}") from None
+        finally:
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
+            content = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_FILE_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError("the gzip file is damaged or cut off") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
+    if len(content) > MAX_FILE_BYTES:
+        verb = "unpacks to" if is_packed else "is"
+        raise InputError(f"the file {verb} more than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    return content
+
+
+def _decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:256]
+    if encoding is None and head.count(0) > len(head) // 4:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the file is not text, or is cut-off {encoding.upper()}") from None
+    # Code pages differ only outside ASCII, and there we read nothing but remarks.
+    return content.decode("cp1252", errors="replace")

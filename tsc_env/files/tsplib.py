@@ -1,0 +1,196 @@
+"""TSPLIB's symmetric problems, as Reinelt's "TSPLIB 95" defines them."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..checks import InputError, brief
+from ..game.template import Template, make_template
+from ..limits import MAX_MAGNITUDE, MAX_OBJECTS
+from .coordinates import onto_field, project
+from .numbers import NumberReader, read_count
+from .text import numbered_lines
+
+METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
+
+# A line that starts with a letter is a key and its value, or the name of a section.
+_KEYWORD = re.compile(r"^[^\S\n]*([A-Za-z]\w*)[^\S\n]*:?(.*)", re.MULTILINE)
+_MOST_KEYWORDS = 1000
+_SKIPPED_SECTIONS = ("DISPLAY_DATA_SECTION",)
+_CONSTRAINTS = {
+    "CAPACITY": "a capacity",
+    "DEMAND_SECTION": "demands",
+    "FIXED_EDGES_SECTION": "fixed edges",
+}
+# For each triangle: whether its numbers run as the rows of the upper one, and if the diagonal counts.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_COL": (True, True),
+    "LOWER_ROW": (False, False),
+    "UPPER_COL": (False, False),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_DIAG_COL": (False, True),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Cities:
+    ids: list[int]  # the file's own
+    metric: str
+    coordinates: np.ndarray | None  # (cities, 2) as in the file, unless the metric is EXPLICIT
+    matrix: np.ndarray | None  # (cities, cities) if it is
+
+
+@dataclass
+class _Entry:
+    line: int
+    value: str
+    body: str = field(default="", repr=False)  # the lines up to the next keyword
+
+
+def parse_tsplib(text: str) -> Template:
+    """The cities as a board's objects."""
+    cities = parse_cities(text)
+    if cities.coordinates is None:
+        raise InputError(
+            "it has a distance matrix but no coordinates, so it can be planned on but not played on"
+        )
+    points = cities.coordinates
+    if cities.metric == "GEO":
+        points = project(*geo_degrees(points).T)
+    return make_template(objects=onto_field(points))
+
+
+def parse_cities(text: str) -> Cities:
+    entries = _split(text)
+    _refuse_other_problems(entries)
+    if "DIMENSION" not in entries:
+        raise InputError("it has no DIMENSION line, which a TSPLIB file needs")
+    dimension = entries["DIMENSION"]
+    count = read_count(dimension.value, dimension.line, "DIMENSION", 1, MAX_OBJECTS)
+    usual = "EXPLICIT" if "EDGE_WEIGHT_SECTION" in entries else "EUC_2D"
+    metric = _word(entries, "EDGE_WEIGHT_TYPE", usual)
+    if metric not in METRICS:
+        raise InputError(f"EDGE_WEIGHT_TYPE is {brief(metric)}; we read {', '.join(METRICS)}")
+    needed = "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"
+    if needed not in entries:
+        raise InputError(f"it has no {needed}; is the file cut off?")
+    if metric == "EXPLICIT":
+        matrix = _read_matrix(entries[needed], count, _word(entries, "EDGE_WEIGHT_FORMAT", ""))
+        return Cities(list(range(1, count + 1)), metric, None, matrix)
+    ids, coordinates = _read_coordinates(entries[needed], count)
+    return Cities(ids, metric, coordinates, None)
+
+
+def geo_degrees(coordinates: np.ndarray) -> np.ndarray:
+    """GEO's DDD.MM, degrees and minutes, as degrees."""
+    degrees = np.trunc(coordinates)
+    return degrees + (coordinates - degrees) * 5 / 3
+
+
+def _split(text: str) -> dict[str, _Entry]:
+    entries: dict[str, _Entry] = {}
+    entry, end, line = _Entry(0, ""), 0, 1
+    for index, found in enumerate(_KEYWORD.finditer(text)):
+        entry.body = text[end : found.start()]
+        line += entry.body.count("\n")
+        key, end = found[1].upper(), found.end()
+        entry = _Entry(line, found[2].strip())
+        if key == "EOF":
+            return entries
+        if index > _MOST_KEYWORDS:
+            raise InputError(f"line {line}: this is text, not a TSPLIB file")
+        if key in entries and (key.endswith("_SECTION") or key == "DIMENSION"):
+            raise InputError(f"line {line}: {key} is given twice")
+        entries[key] = entry
+    entry.body = text[end:]
+    return entries
+
+
+def _word(entries: dict[str, _Entry], key: str, default: str) -> str:
+    """A key's value, without the remark that some files put after it."""
+    words = entries[key].value.upper().split() if key in entries else []
+    return words[0] if words else default
+
+
+def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
+    kind = _word(entries, "TYPE", "TSP")
+    if kind == "ATSP":
+        raise InputError("its distances are asymmetric (TYPE: ATSP), and ours are the same both ways")
+    for key, what in _CONSTRAINTS.items():
+        if key in entries:
+            raise InputError(f"line {entries[key].line}: it has {what} ({key}), which we would ignore")
+    if kind != "TSP":
+        raise InputError(f"its TYPE is {brief(kind)}, and we read only TSP")
+    for key, entry in entries.items():
+        known = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", *_SKIPPED_SECTIONS)
+        if key.endswith("_SECTION") and key not in known:
+            raise InputError(f"line {entry.line}: it has a {key}, which we would ignore")
+
+
+def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarray]:
+    numbers, cities = NumberReader(), {}
+    for offset, text in numbered_lines(section.value + section.body):
+        line, cells = section.line + offset - 1, text.split(maxsplit=3)
+        if text.lstrip().startswith("#"):
+            continue
+        if len(cells) != 3:
+            raise InputError(f"line {line}: a city is an id, x and y; got {brief(text)}")
+        city = read_count(cells[0], line, "the id", 0, 2**62)
+        if city in cities:
+            raise InputError(f"line {line}: city {city} is listed twice")
+        if len(cities) == count:
+            raise InputError(f"line {line}: there are more cities than DIMENSION's {count}")
+        cities[city] = numbers.read(cells[1], line, "x"), numbers.read(cells[2], line, "y")
+    numbers.finish()
+    if len(cities) < count:
+        raise InputError(f"DIMENSION is {count}, but {len(cities)} cities are listed; is it cut off?")
+    return list(cities), np.array(list(cities.values()))
+
+
+def _read_matrix(section: _Entry, count: int, layout: str) -> np.ndarray:
+    if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
+        known = ", ".join(["FULL_MATRIX", *_TRIANGLES])
+        raise InputError(f"EDGE_WEIGHT_FORMAT is {brief(layout)}; we read {known}")
+    is_upper, has_diagonal = _TRIANGLES.get(layout, (True, True))
+    wanted = count**2 if layout == "FULL_MATRIX" else math.comb(count + has_diagonal, 2)
+    weights = _read_stream(section, wanted, layout)
+    if layout == "FULL_MATRIX":
+        matrix = weights.reshape(count, count)
+        if (matrix != matrix.T).any():
+            first, second = np.argwhere(matrix != matrix.T)[0] + 1
+            raise InputError(f"the matrix is asymmetric, first between cities {first} and {second}")
+    else:
+        matrix = np.zeros((count, count))
+        lower = np.tri(count, k=0 if has_diagonal else -1, dtype=np.bool_)
+        matrix[lower.T if is_upper else lower] = weights
+        matrix = np.maximum(matrix, matrix.T)
+    np.fill_diagonal(matrix, 0)
+    return matrix
+
+
+def _read_stream(section: _Entry, wanted: int, layout: str) -> np.ndarray:
+    """A matrix is one stream of numbers, whatever its line breaks."""
+    text = section.value + section.body
+    mismatch = f"a {layout} of this DIMENSION has {wanted:,} numbers, and the file has"
+    if len(text) < 2 * wanted - 1:
+        raise InputError(f"{mismatch} fewer; is it cut off?")
+    numbers, weights, found = NumberReader(), np.empty(wanted), 0
+    for offset, row in numbered_lines(text):
+        line = section.line + offset - 1
+        for cell in re.finditer(r"\S+", row):
+            if found == wanted:
+                raise InputError(f"line {line}: {mismatch} more")
+            is_plain = cell[0].isascii() and cell[0].isdigit() and len(cell[0]) < 20
+            weights[found] = int(cell[0]) if is_plain else numbers.read(cell[0], line, "a distance")
+            if not 0 <= weights[found] <= MAX_MAGNITUDE:
+                raise InputError(f"line {line}: the distance {brief(cell[0])} is negative or too large")
+            found += 1
+    numbers.finish()
+    if found < wanted:
+        raise InputError(f"{mismatch} {found:,}; is it cut off?")
+    return weights

@@ -1,0 +1,1 @@
+"""The game: boards, states and the compiled rules. It knows nothing of spaces or agents."""

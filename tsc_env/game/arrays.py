@@ -1,0 +1,143 @@
+"""A batch of games as the kernels see it. A single game is a batch of one.
+
+Throughout, `g` indexes a game, `seat` a player and `obj` an object. Lengths and times share a unit,
+since speed is 1. `slots` is the number of objects, padded to whole lanes; a spare slot is an object
+that is never there.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..jit.lanes import padded
+
+Record = Any  # One element of a structured array. Kernels read and write its fields in place.
+
+# A move's target is an object's index, or one of these.
+WAIT, POINT = -1, -2
+# A game's status.
+PLAYING, FINISHED, CUT_OFF = 0, 1, 2
+# What the players are after.
+MOST_POINTS, LEAST_MAKESPAN, LEAST_DISTANCE = 0, 1, 2
+
+
+def record(**fields: Any) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+RULES = record(
+    max_dt=np.float64,  # inf when unset
+    reach=np.float64,
+    max_cycles=np.int64,
+    objective=np.int64,
+    meeting=np.bool_,
+    teams=np.int64,  # how many
+)
+
+GAME = record(
+    # The board, fixed for the game.
+    width=np.float64,
+    height=np.float64,
+    span=np.float64,  # a bound on the longest trip
+    tolerance=np.float64,
+    total_value=np.float64,
+    largest_value=np.float64,
+    objects=np.int32,  # there, gone or to come
+    map=np.int32,  # its row of Grid.walls
+    table=np.int32,  # its row of Grid.paths
+    seed=np.uint64,
+    random=np.uint64,  # the stream that the board is drawn from
+    # How it stands.
+    time=np.float64,
+    next_arrival=np.float64,  # inf when no object is to come
+    value_on_field=np.float64,
+    steps=np.int64,
+    on_field=np.int32,
+    to_come=np.int32,
+    status=np.int32,
+    # The last step.
+    collected=np.int32,
+    dt=np.float64,
+    covered=np.float64,  # by all players together
+)
+
+PLAYER = record(
+    start_x=np.float64,
+    start_y=np.float64,
+    x=np.float64,
+    y=np.float64,
+    score=np.float64,
+    travelled=np.float64,
+    team=np.int32,
+    # The last step.
+    target=np.int32,
+    goal_x=np.float64,
+    goal_y=np.float64,
+    trip=np.float64,  # the distance to the goal when it began
+    gained=np.float64,
+)
+
+MOVE = record(target=np.int64, x=np.float64, y=np.float64)  # x and y count only for a POINT
+
+
+class Games(NamedTuple):
+    rules: np.ndarray  # (1,) RULES
+    game: np.ndarray  # (games,) GAME
+    players: np.ndarray  # (games, players) PLAYER
+    object_x: np.ndarray  # (games, slots)
+    object_y: np.ndarray  # (games, slots)
+    values: np.ndarray  # (games, slots)
+    appear: np.ndarray  # (games, slots) time
+    worth: np.ndarray  # (games, slots) the value while the object is there, else 0
+    distances: np.ndarray  # (games, players, slots) inf unless the object is there
+
+
+class Grid(NamedTuple):
+    """What a grid adds. Kernels get None on an open field, and numba then drops the grid's code.
+
+    Cells are numbered row by row, with a ring of walls around the map so that no path leaves it.
+    """
+
+    stride: int  # cells in a row, with the ring
+    walls: np.ndarray  # (maps, cells) bool
+    paths: np.ndarray  # (tables, objects, cells) int32: steps to the object, or UNREACHED
+    fixed_paths: bool  # whether tables belong to boards and never change, or to games
+
+
+class Scratch(NamedTuple):
+    """Working space, of which each thread has its own."""
+
+    reached_at: np.ndarray  # (players, slots) how long until the player reaches the object
+    point_paths: np.ndarray  # (players, cells) int32: steps to the point that the player goes to
+    queue: np.ndarray  # (cells,) int32
+
+
+def allocate_games(rules: np.ndarray, count: int, players: int, objects: int) -> Games:
+    slots = padded(objects)
+    return Games(
+        rules=rules,
+        game=np.zeros(count, GAME),
+        players=np.zeros((count, players), PLAYER),
+        object_x=_zeros_on_cache_line(count, slots),
+        object_y=_zeros_on_cache_line(count, slots),
+        values=_zeros_on_cache_line(count, slots),
+        appear=_zeros_on_cache_line(count, slots),
+        worth=_zeros_on_cache_line(count, slots),
+        distances=_zeros_on_cache_line(count, players, slots),
+    )
+
+
+def allocate_scratch(games: Games, grid: Grid | None) -> Scratch:
+    _, players, slots = games.distances.shape
+    cells = 0 if grid is None else grid.walls.shape[1]
+    return Scratch(
+        np.empty((players, slots)), np.empty((players, cells), np.int32), np.empty(cells, np.int32)
+    )
+
+
+def _zeros_on_cache_line(*shape: int) -> np.ndarray:
+    """Zeros placed so that each block of lanes is one cache line and not two."""
+    size = int(np.prod(shape))
+    spare = np.zeros(size + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + size].reshape(shape)

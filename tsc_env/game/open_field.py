@@ -1,0 +1,79 @@
+"""Movement and distance on an open field: straight lines. `grid.py` is its counterpart."""
+
+import math
+
+import numpy as np
+
+from ..jit import lanes
+from ..jit.compiler import inline
+from ..jit.lanes import WIDTH, Lanes
+from .arrays import Games, Record, Scratch
+
+# A share of the tolerance that only rounding falls within. A player this near its goal is on it.
+_ROUNDING = 1e-6
+
+
+@inline
+def length(dx: float, dy: float) -> float:
+    return math.sqrt(dx * dx + dy * dy)
+
+
+@inline
+def squared_distances(games: Games, g: int, block: int, x: float, y: float) -> Lanes:
+    dx = lanes.load(games.object_x, (g, block)) - x
+    dy = lanes.load(games.object_y, (g, block)) - y
+    return dx * dx + dy * dy
+
+
+@inline
+def measure(games: Games, g: int, seat: int) -> None:
+    """Bring the player's distances to the objects up to date."""
+    x, y = games.players[g, seat].x, games.players[g, seat].y
+    for block in range(0, games.worth.shape[1], WIDTH):
+        there = lanes.load(games.worth, (g, block)) > 0.0
+        distance = lanes.sqrt(squared_distances(games, g, block, x, y))
+        lanes.store(games.distances, (g, seat, block), lanes.where(there, distance, np.inf), WIDTH)
+
+
+@inline
+def foresee(games: Games, scratch: Scratch, g: int, seat: int) -> float:
+    """Rule 5: work out when the player would reach each object on its way. Returns the earliest."""
+    player = games.players[g, seat]
+    reach, tolerance = games.rules[0].reach, games.game[g].tolerance
+    x, y = player.x, player.y
+    player.trip = trip = length(player.goal_x - x, player.goal_y - y)
+    per_length = 1.0 / trip if trip > 0.0 else 0.0
+    heading_x, heading_y = (player.goal_x - x) * per_length, (player.goal_y - y) * per_length
+    touch = (reach + tolerance) * (reach + tolerance)
+
+    earliest = lanes.full(np.inf)
+    for block in range(0, games.worth.shape[1], WIDTH):
+        dx = lanes.load(games.object_x, (g, block)) - x
+        dy = lanes.load(games.object_y, (g, block)) - y
+        along = dx * heading_x + dy * heading_y
+        when = _on_trip(along, trip, tolerance)  # the closest approach
+        miss_x, miss_y = dx - when * heading_x, dy - when * heading_y
+        there = lanes.load(games.worth, (g, block)) > 0.0
+        reached = there & (miss_x * miss_x + miss_y * miss_y <= touch)
+        if reach > 0.0:
+            across = dx * heading_y - dy * heading_x
+            half_chord = lanes.sqrt(lanes.maximum(reach * reach - across * across, 0.0))
+            when = _on_trip(along - half_chord, trip, tolerance)
+        when = lanes.where(reached, when, np.inf)
+        lanes.store(scratch.reached_at, (seat, block), when, WIDTH)
+        earliest = lanes.minimum(earliest, when)
+    return lanes.least(earliest)
+
+
+@inline
+def advance(game: Record, player: Record, dt: float) -> None:
+    """Rule 2: go straight toward the goal for `dt`, and stand there once it is reached."""
+    arrived = player.trip <= dt + _ROUNDING * game.tolerance
+    share = dt / max(player.trip, _ROUNDING * game.tolerance)
+    player.x = player.goal_x if arrived else player.x + (player.goal_x - player.x) * share
+    player.y = player.goal_y if arrived else player.y + (player.goal_y - player.y) * share
+
+
+@inline
+def _on_trip(when: Lanes, trip: float, tolerance: float) -> Lanes:
+    return lanes.where(when > trip - _ROUNDING * tolerance, trip, lanes.maximum(when, 0.0))

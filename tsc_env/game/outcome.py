@@ -1,0 +1,36 @@
+"""Rule 7: who is winning, and what a team's work has cost."""
+
+import numpy as np
+
+from ..jit.compiler import inline
+from .arrays import LEAST_MAKESPAN, Games
+
+# Sums of fractional values differ by their order, and that must not decide a game.
+_EQUAL_POINTS = 1e-12
+
+
+@inline
+def standing(games: Games, g: int, team: int) -> int:
+    """1 if the team leads alone, 0 if it shares the top, and -1 if it is behind."""
+    best_other = -np.inf
+    for other in range(games.rules[0].teams):
+        if other != team:
+            best_other = max(best_other, _team_points(games, g, other))
+    lead = _team_points(games, g, team) - best_other
+    if abs(lead) <= _EQUAL_POINTS * games.game[g].total_value:
+        return 0
+    return 1 if lead > 0.0 else -1
+
+
+@inline
+def cost_of(objective: int, time: float, distance: float) -> float:
+    return time if objective == LEAST_MAKESPAN else distance
+
+
+@inline
+def _team_points(games: Games, g: int, team: int) -> float:
+    points = 0.0
+    for seat in range(games.players.shape[1]):
+        if games.players[g, seat].team == team:
+            points += games.players[g, seat].score
+    return points

@@ -1,0 +1,166 @@
+"""The rules of a step, for every scenario and both kinds of board. Numbers are docs/rules.md's."""
+
+import numpy as np
+
+from ..jit import lanes
+from ..jit.compiler import inline
+from ..jit.lanes import WIDTH
+from . import grid as on_grid
+from . import open_field
+from .arrays import CUT_OFF, FINISHED, PLAYING, POINT, WAIT, Games, Grid, Scratch
+
+TOLERANCE = 1e-6  # Rule 6, as a share of the field's longer side.
+
+
+@inline
+def begin(games: Games, grid: Grid | None, g: int) -> None:
+    """Start a game on the board that has been laid out in its row."""
+    game = games.game[g]
+    game.tolerance = TOLERANCE * max(game.width, game.height)
+    game.time = game.dt = game.covered = game.value_on_field = game.next_arrival = 0.0
+    game.steps = game.collected = game.on_field = 0
+    game.status = PLAYING
+    for obj in range(games.worth.shape[1]):
+        games.worth[g, obj] = 0.0
+    _reveal(games, g)
+    for seat in range(games.players.shape[1]):
+        player = games.players[g, seat]
+        player.start_x, player.start_y = player.x, player.y
+        player.score = player.travelled = player.gained = 0.0
+        player.target = WAIT
+        _measure(games, grid, g, seat)
+
+
+@inline
+def step(games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray, g: int) -> None:
+    """Rule 4: play `moves[g]` until an object is reached, one appears, or `max_dt` has passed."""
+    game, seats = games.game[g], games.players.shape[1]
+    until_arrival = game.next_arrival - game.time
+    limit = min(games.rules[0].max_dt, until_arrival)
+
+    earliest, longest_trip = np.inf, 0.0
+    for seat in range(seats):
+        _aim(games, grid, moves, g, seat)
+        if grid is None:
+            earliest = min(earliest, open_field.foresee(games, scratch, g, seat))
+        else:
+            earliest = min(earliest, on_grid.foresee(games, grid, scratch, g, seat, limit))
+        longest_trip = max(longest_trip, games.players[g, seat].trip)
+
+    dt = min(earliest, limit)
+    if dt == np.inf:  # Nothing will happen.
+        dt = max(longest_trip, 1.0)
+    if games.rules[0].meeting and _have_met(games, g):  # They began on one cell.
+        dt = 0.0
+
+    _move(games, grid, scratch, g, dt)
+    game.collected = 0
+    if earliest <= dt + game.tolerance:
+        _collect(games, scratch, g, earliest + game.tolerance)
+    game.dt = dt
+    game.time = game.next_arrival if dt == until_arrival else game.time + dt
+    if game.next_arrival <= game.time + game.tolerance:
+        _reveal(games, g)
+    for seat in range(seats):
+        _measure(games, grid, g, seat)
+    game.steps += 1
+    game.status = _status(games, g)
+
+
+@inline
+def _aim(games: Games, grid: Grid | None, moves: np.ndarray, g: int, seat: int) -> None:
+    """Rule 3: turn a move into the place that the player goes to."""
+    game, player, move = games.game[g], games.players[g, seat], moves[g, seat]
+    player.target = move.target
+    if move.target >= 0 and games.worth[g, move.target] > 0.0:
+        player.goal_x = games.object_x[g, move.target]
+        player.goal_y = games.object_y[g, move.target]
+    elif move.target == POINT:
+        margin = 0.0 if grid is None else 1.0  # A grid's last cell is at size - 1.
+        player.goal_x = min(max(move.x, 0.0), game.width - margin)
+        player.goal_y = min(max(move.y, 0.0), game.height - margin)
+    else:
+        player.goal_x, player.goal_y = player.x, player.y
+
+
+@inline
+def _move(games: Games, grid: Grid | None, scratch: Scratch, g: int, dt: float) -> None:
+    covered = 0.0
+    for seat in range(games.players.shape[1]):
+        player = games.players[g, seat]
+        if grid is None:
+            open_field.advance(games.game[g], player, dt)
+        else:
+            on_grid.advance(games, grid, scratch, g, seat, dt)
+        player.gained = 0.0
+        player.travelled += min(dt, player.trip)
+        covered += min(dt, player.trip)
+    games.game[g].covered = covered
+
+
+@inline
+def _collect(games: Games, scratch: Scratch, g: int, instant: float) -> None:
+    """Rules 5 and 6: all that is reached by `instant` goes to the lowest seat that reaches it."""
+    game = games.game[g]
+    remaining, collected = lanes.full(0.0), lanes.full(0.0)
+    for seat in range(games.players.shape[1]):
+        gained, remaining = lanes.full(0.0), lanes.full(0.0)
+        for block in range(0, games.worth.shape[1], WIDTH):
+            worth = lanes.load(games.worth, (g, block))
+            taken = (lanes.load(scratch.reached_at, (seat, block)) <= instant) & (worth > 0.0)
+            gained = gained + lanes.where(taken, worth, 0.0)
+            collected = collected + lanes.where(taken, 1.0, 0.0)
+            worth = lanes.where(taken, 0.0, worth)
+            remaining = remaining + worth
+            lanes.store(games.worth, (g, block), worth, WIDTH)
+        player = games.players[g, seat]
+        player.gained = lanes.total(gained)
+        player.score += player.gained
+    game.value_on_field = lanes.total(remaining)
+    game.collected = int(lanes.total(collected))
+    game.on_field -= game.collected
+
+
+@inline
+def _reveal(games: Games, g: int) -> None:
+    """Put the objects whose time has come on the field, and note when the next is due."""
+    game = games.game[g]
+    due, now = game.next_arrival, game.time + game.tolerance
+    next_arrival, to_come, shown, shown_value = np.inf, 0, 0, 0.0
+    for obj in range(game.objects):
+        appear, value = games.appear[g, obj], games.values[g, obj]
+        if appear > now:
+            next_arrival = min(next_arrival, appear)
+            to_come += 1
+        elif appear >= due and value > 0.0:  # A blanked state holds 0 for what it cannot place.
+            games.worth[g, obj] = value
+            shown += 1
+            shown_value += value
+    game.next_arrival, game.to_come = next_arrival, to_come
+    game.on_field += shown
+    game.value_on_field += shown_value
+
+
+@inline
+def _measure(games: Games, grid: Grid | None, g: int, seat: int) -> None:
+    if grid is None:
+        open_field.measure(games, g, seat)
+    else:
+        on_grid.measure(games, grid, g, seat)
+
+
+@inline
+def _status(games: Games, g: int) -> int:
+    game, rules = games.game[g], games.rules[0]
+    if _have_met(games, g) if rules.meeting else game.on_field + game.to_come == 0:
+        return FINISHED
+    return CUT_OFF if game.steps >= rules.max_cycles else PLAYING  # Rule 9
+
+
+@inline
+def _have_met(games: Games, g: int) -> bool:
+    first = games.players[g, 0]
+    for seat in range(1, games.players.shape[1]):
+        if games.players[g, seat].x != first.x or games.players[g, seat].y != first.y:
+            return False
+    return True

@@ -1,0 +1,48 @@
+"""The decorators behind all compiled code.
+
+Compiled code here never allocates, so numba's reference counting is off: it would cost two atomic
+operations for each array passed to a function. There is no fastmath, since ties are decided here,
+and no `parallel=True`, which kills forked workers.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+from .cache import attach_cache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    if numba.config.DISABLE_JIT:
+        return function
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    attach_cache(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into each kernel that calls it, at no cost for the call."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def subroutine(function: Function) -> Function:
+    """Like `inline`, for long or rarely run code: it is compiled once, and called."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+def specialise(function: Function, *arguments: Any) -> Function:
+    """A kernel's machine code for arguments of exactly these types.
+
+    Calling it skips numba's look at the types, which takes longer than a step of one game. Nothing
+    checks them any more, so use it only on arrays that the caller made itself.
+    """
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))

@@ -1,0 +1,91 @@
+"""Eight float64 values that compiled code handles as one.
+
+A compiler vectorises a loop over 21 objects poorly: it spends its time on set-up and leftovers.
+So kernels load a block of objects as *lanes* and write ordinary arithmetic on it. The functions
+below are the definition, and what runs under NUMBA_DISABLE_JIT. `lowering.py` turns each into
+LLVM's vector instructions, which work on any processor.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .lowering import WIDTH, register
+
+Lanes = np.ndarray  # (WIDTH,) float64, or bool from a comparison
+Index = tuple[Any, ...]
+
+
+def padded(count: int) -> int:
+    """The length that an array needs so that `count` entries can be loaded in whole blocks."""
+    return -(-count // WIDTH) * WIDTH
+
+
+@register
+def load(array: np.ndarray, index: Index) -> Lanes:
+    """The entries from `index` on, along the last axis."""
+    return array[index[:-1]][index[-1] : index[-1] + WIDTH].copy()
+
+
+@register
+def gather(array: np.ndarray, places: np.ndarray, block: int) -> Lanes:
+    """The entries of a vector whose indices `places` lists from `block` on."""
+    return array[places[block : block + WIDTH]]
+
+
+@register
+def store(array: np.ndarray, index: Index, lanes: Lanes, count: int) -> None:
+    """Write the first `count` lanes, or all if there are fewer, in the array's own type."""
+    array[index[:-1]][index[-1] : index[-1] + min(count, WIDTH)] = lanes[:count]
+
+
+@register
+def full(value: float) -> Lanes:
+    return np.full(WIDTH, value, np.float64)
+
+
+@register
+def where(condition: Lanes, chosen: Lanes | float, otherwise: Lanes | float) -> Lanes:
+    return np.where(condition, chosen, otherwise)
+
+
+@register
+def minimum(first: Lanes, second: Lanes | float) -> Lanes:
+    return np.minimum(first, second)
+
+
+@register
+def maximum(first: Lanes, second: Lanes | float) -> Lanes:
+    return np.maximum(first, second)
+
+
+@register
+def sqrt(lanes: Lanes) -> Lanes:
+    return np.sqrt(lanes)
+
+
+@register
+def absolute(lanes: Lanes) -> Lanes:
+    return np.abs(lanes)
+
+
+@register
+def least(lanes: Lanes) -> float:
+    return float(lanes.min())
+
+
+@register
+def total(lanes: Lanes) -> float:
+    return float(lanes.sum())
+
+
+@register
+def bits(condition: Lanes) -> int:
+    """The condition as a whole number, with bit i set where lane i is true."""
+    return int(np.packbits(condition, bitorder="little")[0])
+
+
+@register
+def lowest_bit(number: int) -> int:
+    """The place of the lowest set bit: with `bits`, the first lane that is true."""
+    return (number & -number).bit_length() - 1

@@ -1,0 +1,192 @@
+"""Teaches numba the lanes of `lanes.py`: their types, and the LLVM instructions for each use."""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+WIDTH = 8
+_INT32, _INT64 = ir.IntType(32), ir.IntType(64)
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+
+
+class _LanesType(types.Type):
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(f"Lanes({element})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _LanesType) -> None:
+        element = manager.lookup(lanes.element).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+
+
+_NUMBERS, _TRUTHS = _LanesType(types.float64), _LanesType(types.boolean)
+
+
+class _Emitter:
+    """Emits the instructions of one call. Each public method is its namesake in `lanes.py`."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self._context, self._builder = context, builder
+        self._types, self._values = signature.args, arguments
+
+    def load(self) -> Any:
+        pointer = self._pointer(0, self._index(1))
+        return self._builder.load(self._builder.bitcast(pointer, _DOUBLES.as_pointer()), align=8)
+
+    def gather(self) -> Any:
+        builder, lanes = self._builder, ir.Constant(_DOUBLES, ir.Undefined)
+        for lane in range(WIDTH):
+            place = builder.load(self._pointer(1, [builder.add(self._values[2], _INT64(lane))]))
+            entry = builder.load(self._pointer(0, [place]))
+            lanes = builder.insert_element(lanes, entry, _INT32(lane))
+        return lanes
+
+    def store(self) -> Any:
+        builder, dtype = self._builder, self._types[0].dtype
+        stored = ir.VectorType(self._context.get_data_type(dtype), WIDTH)
+        lanes = self._values[2]
+        if self._types[2] == _TRUTHS:
+            lanes = builder.zext(lanes, stored)
+        elif dtype == types.float32:
+            lanes = builder.fptrunc(lanes, stored)
+        count = self._context.cast(builder, self._values[3], self._types[3], types.int64)
+        places = ir.Constant(ir.VectorType(_INT64, WIDTH), list(range(WIDTH)))
+        wanted = builder.icmp_signed("<", places, self._spread(count))
+        pointer = builder.bitcast(self._pointer(0, self._index(1)), stored.as_pointer())
+        kind = f"v{WIDTH}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+        self._call(f"masked.store.{kind}.p0", ir.VoidType(), lanes, pointer, _INT32(1), wanted)
+        return self._context.get_dummy_value()
+
+    def full(self) -> Any:
+        return self._lanes(0)
+
+    def where(self) -> Any:
+        return self._builder.select(self._values[0], self._lanes(1), self._lanes(2))
+
+    def minimum(self) -> Any:
+        return self._choose("<", self._lanes(0), self._lanes(1))
+
+    def maximum(self) -> Any:
+        return self._choose(">", self._lanes(0), self._lanes(1))
+
+    def sqrt(self) -> Any:
+        return self._call(f"sqrt.v{WIDTH}f64", self._values[0].type, self._values[0])
+
+    def absolute(self) -> Any:
+        return self._call(f"fabs.v{WIDTH}f64", self._values[0].type, self._values[0])
+
+    def least(self) -> Any:
+        return self._reduce(lambda first, second: self._choose("<", first, second))
+
+    def total(self) -> Any:
+        return self._reduce(self._builder.fadd)
+
+    def bits(self) -> Any:
+        return self._builder.zext(self._builder.bitcast(self._values[0], ir.IntType(WIDTH)), _INT64)
+
+    def lowest_bit(self) -> Any:
+        return self._builder.cttz(self._values[0], ir.IntType(1)(0))
+
+    def operate(self, instruction: str) -> Any:
+        first, second = self._lanes(0), self._lanes(1)
+        if instruction.isidentifier():
+            return getattr(self._builder, instruction)(first, second)
+        return self._builder.fcmp_ordered(instruction, first, second)
+
+    def _lanes(self, argument: int) -> Any:
+        """An argument as lanes: a plain number stands in each of them."""
+        value, kind = self._values[argument], self._types[argument]
+        if isinstance(kind, _LanesType):
+            return value
+        return self._spread(self._context.cast(self._builder, value, kind, types.float64))
+
+    def _spread(self, value: Any) -> Any:
+        empty = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
+        return self._shuffle(self._builder.insert_element(empty, value, _INT32(0)), [0] * WIDTH)
+
+    def _shuffle(self, lanes: Any, order: list[int]) -> Any:
+        places = ir.Constant(ir.VectorType(_INT32, len(order)), order)
+        return self._builder.shuffle_vector(lanes, lanes, places)
+
+    def _choose(self, comparison: str, first: Any, second: Any) -> Any:
+        better = self._builder.fcmp_ordered(comparison, first, second)
+        return self._builder.select(better, first, second)
+
+    def _reduce(self, combine: Callable[[Any, Any], Any]) -> Any:
+        lanes = self._values[0]
+        while half := lanes.type.count // 2:
+            low, high = list(range(half)), list(range(half, 2 * half))
+            lanes = combine(self._shuffle(lanes, low), self._shuffle(lanes, high))
+        return self._builder.extract_element(lanes, _INT32(0))
+
+    def _index(self, argument: int) -> list[Any]:
+        parts = cgutils.unpack_tuple(self._builder, self._values[argument])
+        return [
+            self._context.cast(self._builder, part, kind, types.intp)
+            for part, kind in zip(parts, self._types[argument], strict=True)
+        ]
+
+    def _pointer(self, argument: int, index: list[Any]) -> Any:
+        context, kind = self._context, self._types[argument]
+        if kind.layout != "C":
+            raise TypeError("lanes need a C-contiguous array")
+        array = context.make_array(kind)(context, self._builder, self._values[argument])
+        return cgutils.get_item_pointer(
+            context, self._builder, kind, array, index, boundscheck=context.enable_boundscheck
+        )
+
+    def _call(self, name: str, result: Any, *arguments: Any) -> Any:
+        signature = ir.FunctionType(result, [argument.type for argument in arguments])
+        function = cgutils.get_or_insert_function(self._builder.module, signature, f"llvm.{name}")
+        return self._builder.call(function, arguments)
+
+
+_RESULTS = {
+    "store": types.none,
+    "least": types.float64,
+    "total": types.float64,
+    "bits": types.int64,
+    "lowest_bit": types.int64,
+}
+
+
+def register(function: Function) -> Function:
+    """Compile calls of a function in `lanes.py` with the emitter's method of the same name."""
+    name, arity = function.__name__, function.__code__.co_argcount
+    result = _RESULTS.get(name, _NUMBERS)
+    typers = {  # Numba reads a typer's parameters, so it cannot take *arguments.
+        1: lambda a: result,
+        2: lambda a, b: result,
+        3: lambda a, b, c: result,
+        4: lambda a, b, c, d: result,
+    }
+    type_callable(function)(lambda context: typers[arity])
+    lower_builtin(function, *[types.Any] * arity)(lambda *call: getattr(_Emitter(*call), name)())
+    return function
+
+
+def _register_operator(function: Any, instruction: str, operand: Any, result: Any) -> None:
+    def typer(first: Any, second: Any) -> Any:
+        return result if operand in (first, second) else None
+
+    type_callable(function)(lambda context: typer)
+    for pair in (_LanesType, _LanesType), (_LanesType, types.Number), (types.Number, _LanesType):
+        lower_builtin(function, *pair)(lambda *call: _Emitter(*call).operate(instruction))
+
+
+_register_operator(operator.add, "fadd", _NUMBERS, _NUMBERS)
+_register_operator(operator.sub, "fsub", _NUMBERS, _NUMBERS)
+_register_operator(operator.mul, "fmul", _NUMBERS, _NUMBERS)
+_register_operator(operator.lt, "<", _NUMBERS, _TRUTHS)
+_register_operator(operator.le, "<=", _NUMBERS, _TRUTHS)
+_register_operator(operator.gt, ">", _NUMBERS, _TRUTHS)
+_register_operator(operator.and_, "and_", _TRUTHS, _TRUTHS)

@@ -1,0 +1,1 @@
+"""From a scenario and its options to checked settings: boards, rules and encoding."""

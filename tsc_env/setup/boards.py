@@ -1,0 +1,190 @@
+"""Turns the board options into templates that leave only places to be drawn."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..checks import InputError, brief, one_of, positive_number, real_number, whole_number
+from ..files.formats import read_template
+from ..game.instance import Instance, as_template
+from ..game.template import Template
+from ..game.validation import (
+    Size,
+    check_appear,
+    check_grid_size,
+    check_placement,
+    check_size,
+    check_starts,
+    check_values,
+)
+from ..limits import MAX_OBJECTS, MAX_PLAYERS
+from .options import Options, or_default
+from .scenarios import Scenario
+
+MAX_WALL_DENSITY = 0.5
+_MAX_WHOLE_SIDE = 10**9
+
+
+def given_boards(instance: Any) -> list[Template]:
+    """The boards of the `instance` option: none, one, or a list to draw from."""
+    if instance is None:
+        return []
+    listed = instance if isinstance(instance, list | tuple) else [instance]
+    if not listed:
+        raise InputError("instance is an empty list; give at least one board")
+    return [_as_template(board) for board in listed]
+
+
+def count_players(options: Options, boards: list[Template], default: int) -> int:
+    """The number of players, on which every option that implies one must agree."""
+    claims = {}
+    if options.players is not None:
+        claims["players"] = whole_number("players", options.players, 1, MAX_PLAYERS)
+    if isinstance(options.teams, list | tuple | np.ndarray):
+        claims["teams"] = whole_number("the length of teams", len(options.teams), 1, MAX_PLAYERS)
+    if options.starts is None:
+        for index, board in enumerate(boards):
+            if board.starts is not None:
+                name = "the instance" if len(boards) == 1 else f"instance {index}"
+                claims[f"the starts of {name}"] = len(board.starts)
+    elif not isinstance(options.starts, str):
+        claims["starts"] = len(check_starts(options.starts))
+    first, count = next(iter(claims.items()), ("", default))
+    for other, other_count in claims.items():
+        if other_count != count:
+            raise InputError(f"there are {count} players by {first}, but {other_count} by {other}")
+    return count
+
+
+def prepare_boards(
+    scenario: Scenario, options: Options, given: list[Template], players: int, needs_grid: bool
+) -> list[Template]:
+    for name in ("size", "wall_density") if given else ():
+        if getattr(options, name) is not None:
+            raise InputError(f"{name} cannot be set with an instance, which has its own")
+    boards = given or [_blank_board(scenario, options)]
+    on_grid = needs_grid or all(board.walls is not None for board in boards)
+    if not on_grid and any(board.walls is not None for board in boards):
+        raise InputError("instance mixes grids and open fields, whose observations differ")
+
+    prepared = []
+    for board in boards:
+        if on_grid and board.walls is None:
+            board = replace(board, walls=np.zeros(check_grid_size(board.size)[::-1], np.bool_))
+        board = _with_objects(board, scenario, options, is_generated=not given)
+        board = _with_starts(board, options, players, None if given else scenario.starts)
+        check_placement(board.size, board.walls, board.objects, board.starts, board.appear)
+        prepared.append(board)
+    return prepared
+
+
+def border_starts(size: Size, players: int) -> np.ndarray:
+    """Evenly round the ring of outermost whole coordinates, from the middle of the side y = 0."""
+    right, top = (max(np.ceil(side) - 1, 0) for side in size)
+    corners_x, corners_y = [0, right, right, 0, 0], [0, 0, top, top, 0]
+    along = np.cumsum([0, right, top, right, top])
+    places = ((right + 1) // 2 + np.round(np.arange(players) * along[-1] / players)) % (
+        along[-1] or 1
+    )
+    return np.column_stack([np.interp(places, along, c).round() for c in (corners_x, corners_y)])
+
+
+def _as_template(board: Any) -> Template:
+    if isinstance(board, Template):
+        return board
+    if isinstance(board, Instance):
+        return as_template(board)
+    if isinstance(board, str | os.PathLike):
+        return read_template(board)
+    raise InputError(f"instance must be an Instance, a path, or a list of them; got {brief(board)}")
+
+
+def _blank_board(scenario: Scenario, options: Options) -> Template:
+    size = check_size(or_default(options.size, scenario.size))
+    density = or_default(options.wall_density, scenario.wall_density)
+    if real_number("wall_density", density, 0, MAX_WALL_DENSITY):
+        width, height = check_grid_size(size)
+        walls = np.zeros((height, width), np.bool_)
+        return Template(size, walls=walls, walls_to_draw=round(density * width * height))
+    if scenario.whole and not 1 <= min(size) <= max(size) <= _MAX_WHOLE_SIDE:
+        raise InputError(
+            f"size must be from 1 to {_MAX_WHOLE_SIDE:g} for a generated {scenario.name}, whose "
+            f"objects lie on whole coordinates; got {brief(options.size)}"
+        )
+    return Template(size, whole=scenario.whole)
+
+
+def _with_objects(
+    board: Template, scenario: Scenario, options: Options, is_generated: bool
+) -> Template:
+    """Settle how many objects there are, what they are worth, and when they appear."""
+    if scenario.meeting:
+        for name in ("objects", "values", "arrivals", "arrival_interval", "nearest"):
+            if not np.array_equal(or_default(getattr(options, name), 0), 0):
+                raise InputError(f"{name} cannot be set in a meeting, which has no objects")
+        return replace(board, objects=np.zeros((0, 2)), values=np.zeros(0), appear=np.zeros(0))
+
+    usual_arrivals = scenario.arrivals if board.objects is None else 0
+    arrivals = or_default(options.arrivals, usual_arrivals)
+    arrivals = whole_number("arrivals", arrivals, 0, MAX_OBJECTS)
+    count = _count_objects(board, scenario, options, arrivals)
+    if options.values is not None and board.values is not None:
+        raise InputError("values cannot be set with an instance that has its own")
+    values = board.values
+    if values is None:
+        values = _values(or_default(options.values, scenario.values if is_generated else "equal"), count)
+    return replace(board, values=values, appear=_appear(board, scenario, options, count, arrivals))
+
+
+def _count_objects(board: Template, scenario: Scenario, options: Options, arrivals: int) -> int:
+    if board.objects is None:
+        count = whole_number("objects", or_default(options.objects, scenario.objects), 0, MAX_OBJECTS)
+        count = whole_number("objects plus arrivals", count + arrivals, 0, MAX_OBJECTS)
+    else:
+        count = len(board.objects)
+        if options.objects is not None and whole_number("objects", options.objects) != count:
+            raise InputError(f"objects is {options.objects}, but the instance has {count}")
+    if not count:
+        raise InputError(f"the board is empty; a {scenario.name} needs at least one object")
+    return count
+
+
+def _values(values: Any, count: int) -> np.ndarray:
+    if not isinstance(values, str):
+        return check_values(values, count)
+    best = [3.0, 2.0, 2.0, 2.0] if one_of("values", values, ("mixed", "equal")) == "mixed" else []
+    return np.concatenate((best, np.ones(count)))[:count]
+
+
+def _appear(
+    board: Template, scenario: Scenario, options: Options, count: int, arrivals: int
+) -> np.ndarray:
+    """The last `arrivals` objects come one by one, unless the board has times of its own."""
+    if options.arrival_interval is not None and not arrivals:
+        raise InputError("arrival_interval needs arrivals, the number of objects that come later")
+    if board.appear is not None and board.appear.any():
+        if options.arrivals is not None:
+            raise InputError("arrivals cannot be set with an instance that has its own times")
+        return board.appear
+    if arrivals > count:
+        raise InputError(f"arrivals is {arrivals}, but the instance has only {count} objects")
+    interval = or_default(options.arrival_interval, scenario.arrival_interval)
+    turns = np.maximum(np.arange(count) - (count - arrivals - 1), 0)
+    return check_appear(turns * positive_number("arrival_interval", interval), count)
+
+
+def _with_starts(board: Template, options: Options, players: int, usual: str | None) -> Template:
+    starts = or_default(options.starts, usual)
+    if starts is None:
+        if board.spare_starts is None:
+            return board
+        if len(board.spare_starts) < players:
+            raise InputError(f"the file has {len(board.spare_starts)} starts for {players} players")
+        return replace(board, starts=board.spare_starts[:players])
+    if not isinstance(starts, str):
+        return replace(board, starts=check_starts(starts))
+    if one_of("starts", starts, ("border", "random")) == "random":
+        return replace(board, starts=None)
+    return replace(board, starts=border_starts(board.size, players))

@@ -1,0 +1,33 @@
+"""`load`: a file as one complete board."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ..checks import seed_number
+from ..files.formats import read_template
+from ..game.instance import Instance
+from .options import Options
+from .settings import settle
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    players: int | None = None,
+    objects: int | None = None,
+    seed: int = 0,
+) -> Instance:
+    """Read a TSPLIB, MovingAI, CSV or JSON board, and draw what it leaves out from `seed`.
+
+    A file without starts gets `players` of them, 2 by default, and a map gets `objects` objects,
+    21 by default. To draw them anew for every game, pass the path itself as `instance=`.
+    """
+    seed, board = seed_number(seed), read_template(path)
+    if board.objects is None and objects == 0:
+        board = replace(board, objects=np.zeros((0, 2)))
+    is_empty = board.objects is not None and not len(board.objects)
+    scenario = "meeting" if is_empty and board.walls is not None else "competition"
+    options = Options(instance=board, players=players, objects=objects)
+    return settle(scenario, options, usual_players=2).arena(1).start(seed).instance

@@ -1,0 +1,37 @@
+"""A game as text, for a terminal or a log."""
+
+import math
+import string
+
+import numpy as np
+
+from ..game.state import State
+
+_MOST_CELLS = 40  # A larger field is scaled down to this many cells a side.
+_SEATS = string.ascii_uppercase + string.ascii_lowercase + "!$%&()+/<=>?"
+
+
+def describe(state: State) -> str:
+    """A map with y downward, and the standings.
+
+    A letter is a seat, A the first; a digit is an object's value, `*` any other, and `#` a wall.
+    """
+    board = state.instance
+    longest = max(board.size)
+    scale = 1.0 if 8 <= longest <= _MOST_CELLS else _MOST_CELLS / longest
+    if board.walls is not None:
+        scale = min(_MOST_CELLS / longest, 1.0)
+    width, height = (max(math.ceil(side * scale), 1) for side in board.size)
+    cells = np.full((height, width), ".")
+    if board.walls is not None:
+        rows, columns = ((np.arange(side) / scale).astype(int) for side in (height, width))
+        cells[board.walls.take(rows, 0, mode="clip").take(columns, 1, mode="clip")] = "#"
+
+    values = board.values[state.present]
+    marks = [f"{value:.0f}" if value in range(1, 10) else "*" for value in values]
+    points = np.vstack((board.objects[state.present], state.positions[::-1]))
+    places = np.minimum((points * scale).round(), (width - 1, height - 1)).astype(int)
+    for (x, y), mark in zip(places, [*marks, *_SEATS[: len(state.scores)][::-1]], strict=True):
+        cells[y, x] = mark
+    scores = "  ".join(f"{_SEATS[seat]} {score:g}" for seat, score in enumerate(state.scores))
+    return "\n".join([*map(" ".join, cells), f"time {state.time:.6g}  {scores}"])
