@@ -72,7 +72,9 @@ def _chance(games: Games, seeds: np.ndarray, g: int, seat: int) -> float:
 
 
 @kernel
-def _random_objects(games: Games, seats: np.ndarray, seeds: np.ndarray, targets: np.ndarray) -> None:
+def _random_objects(
+    games: Games, seats: np.ndarray, seeds: np.ndarray, targets: np.ndarray
+) -> None:
     for g in range(len(seats)):
         for seat in range(seats.shape[1]):
             if seats[g, seat]:

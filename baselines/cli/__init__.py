@@ -1,0 +1,5 @@
+"""The `tsc-env` command."""
+
+from .app import main
+
+__all__ = ["main"]

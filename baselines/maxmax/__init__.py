@@ -1,0 +1,1 @@
+"""MAX-MAX: the simultaneous move search of Tomabechi and Fujioka."""

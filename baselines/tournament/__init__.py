@@ -1,0 +1,1 @@
+"""Matches and tournaments: scheduling, playing, storing, statistics and reports."""

@@ -40,7 +40,9 @@ class Lineup:
         for (who, _), seats in held.items():
             ordinal = teams_served[who] = teams_served.get(who, -1) + 1
             if (who, ordinal) not in self._made:
-                self._made[who, ordinal] = own_agent(self._given[who], self._copy_all or ordinal > 0)
+                self._made[who, ordinal] = own_agent(
+                    self._given[who], self._copy_all or ordinal > 0
+                )
             self.agents.update(dict.fromkeys(seats, self._made[who, ordinal]))
         for seats in held.values():
             self.agents[seats[0]].reset(state, tuple(seats), seed)

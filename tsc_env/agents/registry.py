@@ -31,7 +31,9 @@ def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
         source, options = source(**options), {}
     if callable(getattr(source, "act", None)):
         if options:
-            raise InputError(f"an agent that is already made takes no options; got {brief(options)}")
+            raise InputError(
+                f"an agent that is already made takes no options; got {brief(options)}"
+            )
         return cast(Agent, source if hasattr(source, "reset") else Adapter(source.act))
     if not callable(source):
         raise InputError(
@@ -74,7 +76,9 @@ def _parse_options(name: str, listed: str) -> dict[str, Any]:
         if not equals or key in options:
             raise InputError(f"options of {name!r} are key=value, each once; got {brief(listed)}")
         try:
-            options[key] = _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)
+            options[key] = (
+                _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)
+            )
         except (ValueError, SyntaxError):
             options[key] = text
     return options

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ..checks import InputError
-from ..game.arrays import POINT, WAIT, Games, Grid
+from ..game.arrays import POINT, WAIT, Games, Grid, Record
 from ..game.moves import Move
 from ..game.open_field import length
 from ..game.paths import COMPASS_X, COMPASS_Y, cell_at
 from ..game.state import State
 from ..jit import lanes
-from ..jit.compiler import inline
+from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
 from .layout import COMPASS, TARGET, Learners
 
@@ -17,16 +17,14 @@ from .layout import COMPASS, TARGET, Learners
 @inline
 def decode(games: Games, learners: Learners, moves: np.ndarray, g: int, row: int) -> None:
     """Write the learner's action into `moves`."""
-    settings, seat = learners.settings[0], learners.seats[g, row]
+    seat = unsigned(learners.seats[g, row])
     player, move = games.players[g, seat], moves[g, seat]
-    if settings.actions == TARGET:
+    if learners.actions == TARGET:
         choice = learners.choices[g, row]
-        if settings.nearest:
-            is_listed = choice < min(settings.listed, games.game[g].on_field)
-            move.target = learners.listing[g, row, choice] if is_listed else WAIT
-        else:
-            move.target = choice if choice < games.game[g].objects else WAIT
-    elif settings.actions == COMPASS:
+        move.target = _chosen_object(
+            games.game[g], learners.listing, learners.listed, g, row, choice
+        )
+    elif learners.actions == COMPASS:
         way = learners.choices[g, row] - 1
         move.target = WAIT if way < 0 else POINT
         move.x, move.y = player.x + COMPASS_X[way], player.y + COMPASS_Y[way]
@@ -37,19 +35,27 @@ def decode(games: Games, learners: Learners, moves: np.ndarray, g: int, row: int
 
 
 @inline
+def _chosen_object(
+    game: Record, listing: np.ndarray | None, listed: int, g: int, row: int, choice: int
+) -> int:
+    if listing is None:
+        return choice if choice < game.objects else WAIT
+    return listing[g, row, choice] if choice < min(listed, game.on_field) else WAIT
+
+
+@inline
 def write_mask(
     games: Games, grid: Grid | None, learners: Learners, masks: np.ndarray, g: int, row: int
 ) -> None:
-    settings, game = learners.settings[0], games.game[g]
-    if settings.actions == TARGET:
-        listed = settings.listed
-        if settings.nearest:
-            for place in range(listed):
-                masks[g, row, place] = place < game.on_field
-        else:
+    game, listed = games.game[g], learners.listed
+    if learners.actions == TARGET:
+        if learners.listing is None:
             for block in range(0, listed, WIDTH):
                 there = lanes.load(games.worth, (g, block)) > 0.0
                 lanes.store(masks, (g, row, block), there, listed - block)
+        else:
+            for place in range(listed):
+                masks[g, row, place] = place < game.on_field
         masks[g, row, listed] = 1
     elif grid is not None:
         player = games.players[g, learners.seats[g, row]]

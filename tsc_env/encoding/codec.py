@@ -1,6 +1,6 @@
 """The encoding as Python sees it: spaces, checks of actions, and single states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,6 @@ from .layout import (
     OBJECT_FEATURES,
     PLAYER_FEATURES,
     REWARDS,
-    SETTINGS,
     WINDOW_SIDE,
     Learners,
 )
@@ -77,7 +76,10 @@ class Codec:
         if size != self.observation_size:
             raise InputError(f"an observation has {self.observation_size} entries; got {size}")
         parts, start = {"header": flat[..., :HEADER_FEATURES]}, HEADER_FEATURES
-        tables = ("players", PLAYER_FEATURES, self.players), ("objects", OBJECT_FEATURES, self.listed)
+        tables = (
+            ("players", PLAYER_FEATURES, self.players),
+            ("objects", OBJECT_FEATURES, self.listed),
+        )
         for name, features, rows in tables:
             part = flat[..., start : start + features * rows]
             parts[name] = part.reshape(*batch, features, rows).swapaxes(-1, -2)
@@ -88,14 +90,14 @@ class Codec:
 
     def allocate(self, games: int, seats: tuple[int, ...], reward: str = "points") -> Learners:
         shape = games, len(seats)
-        settings = ACTIONS.index(self.actions), REWARDS.index(reward), self.listed
         return Learners(
-            settings=np.array([(*settings, self.nearest is not None)], SETTINGS),
+            actions=ACTIONS.index(self.actions),
+            reward=REWARDS.index(reward),
+            listed=self.listed,
             seats=np.tile(np.array(seats, np.int64), (games, 1)),
-            listing=np.zeros((*shape, padded(self.nearest or 0)), np.int64),
+            listing=np.zeros((*shape, padded(self.nearest)), np.int64) if self.nearest else None,
             choices=np.zeros(shape, np.int64),
             velocities=np.zeros((*shape, 2)),
-            rewards=np.zeros(shape),
         )
 
     def check_actions(self, given: Any, shape: tuple[int, ...], whose: str) -> np.ndarray:
@@ -148,9 +150,9 @@ class Codec:
             return actions.compass_action(move, state, seat)
         if self.actions == "heading":
             return actions.heading_action(move, state, seat)
+        _, mask, learners = replace(self, objects=len(state.present)).view(state, seat)
         listing = list(range(len(state.present)))
-        if self.nearest:
-            _, mask, learners = self.view(state, seat)
+        if learners.listing is not None:
             listing = learners.listing[0, 0, : mask[:-1].sum()].tolist()
         return actions.target_action(move, state, seat, listing, wait=self.listed)
 

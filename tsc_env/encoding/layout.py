@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..game.arrays import record
-
 ACTIONS = ("target", "compass", "heading")
 TARGET, COMPASS, HEADING = range(3)
 
@@ -21,19 +19,13 @@ HEADER_FEATURES, PLAYER_FEATURES, OBJECT_FEATURES = 4, 5, 6
 WINDOW_RADIUS = 3
 WINDOW_SIDE = 2 * WINDOW_RADIUS + 1
 
-SETTINGS = record(
-    actions=np.int64,
-    reward=np.int64,
-    listed=np.int64,  # how many objects an observation has rows for
-    nearest=np.bool_,  # whether those are the nearest, or all in the board's order
-)
-
 
 class Learners(NamedTuple):
-    settings: np.ndarray  # (1,) SETTINGS
+    actions: int
+    reward: int
+    listed: int  # how many objects an observation has rows for
     seats: np.ndarray  # (games, learners) int64
-    # (games, learners, listed, padded) int64: with `nearest`, the object in each row
-    listing: np.ndarray
+    # (games, learners, listed, padded) int64: the object in each row, or None without `nearest`
+    listing: np.ndarray | None
     choices: np.ndarray  # (games, learners) int64: discrete actions
     velocities: np.ndarray  # (games, learners, 2): heading actions
-    rewards: np.ndarray  # (games, learners)

@@ -23,4 +23,4 @@ def reward_of(games: Games, kind: int, g: int, seat: int) -> float:
     if kind == COST:
         return 0.0 - cost
     has_met = rules.meeting and game.status == FINISHED
-    return (games.players.shape[1] if has_met else game.collected) - cost / game.span
+    return (games.players.shape[1] if has_met else game.collected) - cost * game.per_span

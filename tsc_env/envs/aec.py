@@ -41,7 +41,9 @@ class TurnGame(PettingZooGame, AECEnv):
         self._take(row, agent, action)
         if agent == self.agents[-1]:
             report = self._report(*self._engine.step())
-            self._observations, self.rewards, self.terminations, self.truncations, self.infos = report
+            self._observations, self.rewards, self.terminations, self.truncations, self.infos = (
+                report
+            )
         else:
             self.rewards = dict.fromkeys(self.agents, 0.0)
         self._cumulative_rewards[agent] = 0.0

@@ -9,7 +9,6 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from ..checks import InputError, brief, is_whole
-from ..game.arrays import PLAYING
 from ..game.state import State
 from .common import RENDER_MODES, EngineEnv
 from .engine import Engine, Views
@@ -60,25 +59,24 @@ class ManyGames(EngineEnv):
         engine, mode = self._engine, self.autoreset_mode
         engine.require_started()
         checked = self._codec.check_actions(actions, self._shape, "actions")
-        if mode is AutoresetMode.DISABLED and (ended := np.flatnonzero(engine.status != PLAYING)).size:
+        if mode is AutoresetMode.DISABLED and (ended := np.flatnonzero(engine.ended())).size:
             raise InputError(f"game {ended[0]} is over; reset it with options={{'reset_mask': …}}")
         engine.inputs[...] = checked.reshape(engine.inputs.shape)
         observations, infos = self._report(engine.step())
-        rewards = engine.rewards.reshape(self._shape).copy()
-        terminated, truncated = map(self._spread, engine.endings())
-        if mode is AutoresetMode.SAME_STEP and (ended := engine.status != PLAYING).any():
+        rewards, terminated = self._copy(engine.rewards), self._copy(engine.terminated)
+        truncated = self._copy(engine.truncated)
+        if mode is AutoresetMode.SAME_STEP and (ended := engine.ended()).any():
             finals = self._finals(observations, infos, ended)
             observations, infos = self._report(engine.reset(None, None, ended))
             infos.update(finals)
         return observations, rewards, terminated, truncated, infos
 
     def _report(self, views: Views) -> tuple[Any, Infos]:
-        flat, masks = (view.reshape(*self._shape, view.shape[2]) for view in views)
-        return self._present(flat, masks, self._spread(self._engine.dt))
+        flat, masks = views if len(self._shape) == 2 else (views[0][:, 0], views[1][:, 0])
+        return self._present(flat, masks, self._copy(self._engine.dt))
 
-    def _spread(self, by_game: np.ndarray) -> np.ndarray:
-        """A new array of the rewards' shape."""
-        return by_game.repeat(self._engine.rewards.shape[1]).reshape(self._shape)
+    def _copy(self, reused: np.ndarray) -> np.ndarray:
+        return reused.reshape(self._shape).copy()
 
     def _finals(self, observations: Any, infos: Infos, ended: np.ndarray) -> Infos:
         """The last observation and info of the games that ended, as Gymnasium reports them."""
@@ -88,7 +86,9 @@ class ManyGames(EngineEnv):
                 final[g] = {name: part[g].copy() for name, part in observations.items()}
             else:
                 final[g] = observations[g].copy()
-        final_info = {name: ended.copy() if name[0] == "_" else part for name, part in infos.items()}
+        final_info = {
+            name: ended.copy() if name[0] == "_" else part for name, part in infos.items()
+        }
         return {
             "final_obs": final,
             "_final_obs": ended.copy(),

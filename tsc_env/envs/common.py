@@ -7,7 +7,6 @@ from gymnasium import spaces
 
 from ..agents.lineup import own_agent
 from ..agents.protocol import Agent, AgentLike
-
 from ..checks import InputError, one_of
 from ..encoding.global_state import global_states, state_size
 from ..game.arrays import POINT

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import InputError, brief, is_whole, seed_number, whole_number
-from ..game.arrays import CUT_OFF, FINISHED, MOVE, allocate_scratch
+from ..game.arrays import MOVE, allocate_scratch
 from ..game.deal import allocate_taken
 from ..game.state import State
 from ..jit.compiler import specialise
@@ -19,7 +19,11 @@ from ..setup.settings import Settings, check_max_cycles
 from .bots import Bots
 from .crew import Crew
 from .seating import Seating
-from .transition import DEAL_NEXT, DEAL_SEEDED, KEEP, Shard, transition
+from .transition import DEAL_NEXT, DEAL_SEEDED, KEEP, Shard, dimensions, transition
+
+# From this many games on, the kernel is compiled for their dimensions: it is then about half as
+# fast again, and each new set of dimensions costs a compilation.
+FITTED_FROM = 256
 
 # Observations and masks, shaped (games, learners, …). They are new on every call.
 Views = tuple[np.ndarray, np.ndarray]
@@ -28,8 +32,8 @@ Views = tuple[np.ndarray, np.ndarray]
 class Engine:
     """A batch of games with their learners and bots.
 
-    Callers write checked actions into `inputs`, call `step`, and read `rewards`, `status` and `dt`.
-    Those four arrays are reused, and a reset may replace them.
+    Callers write checked actions into `inputs`, call `step`, and read `rewards`, `dt`,
+    `terminated` and `truncated`. All are shaped (games, learners, …), and are reused.
     """
 
     def __init__(self, settings: Settings, seating: Seating, games: int = 1, threads: int = 1):
@@ -47,6 +51,8 @@ class Engine:
         self._bots = Bots(seating, self.count) if seating.bots else None
         self._moves = np.zeros((self.count, codec.players), MOVE)
         self._requests = np.zeros(self.count, np.int8)
+        self.rewards, self.dt = np.zeros(shape), np.zeros(shape)
+        self.terminated, self.truncated = np.zeros(shape, np.bool_), np.zeros(shape, np.bool_)
         self.started = False
         self._crew = Crew()
         self._connect()
@@ -81,15 +87,18 @@ class Engine:
         self.require_started()
         return self.arena.snapshot(g)
 
-    def endings(self) -> tuple[np.ndarray, np.ndarray]:
-        """(games,) whether each has terminated, and whether it was truncated."""
-        return self.status == FINISHED, self.status == CUT_OFF
+    def ended(self) -> np.ndarray:
+        """(games,) whether each is over."""
+        return self.terminated[:, 0] | self.truncated[:, 0]
 
     def set_max_cycles(self, value: Any) -> None:
         value = check_max_cycles(value)
         is_usual = self.settings is self._usual
         usual = self._usual
-        options, rules = replace(usual.options, max_cycles=value), replace(usual.rules, max_cycles=value)
+        options, rules = (
+            replace(usual.options, max_cycles=value),
+            replace(usual.rules, max_cycles=value),
+        )
         self._usual = replace(usual, options=options, rules=rules)
         if is_usual:
             self.settings = self._usual
@@ -99,7 +108,7 @@ class Engine:
         self._crew.close()
 
     def __getstate__(self) -> dict[str, Any]:
-        rebuilt = {"_crew", "_shards", "_call", "inputs", "rewards", "status", "dt"}
+        rebuilt = {"_crew", "_shards", "_call", "inputs"}
         return {name: value for name, value in vars(self).items() if name not in rebuilt}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -107,12 +116,10 @@ class Engine:
         self._connect()
 
     def _connect(self) -> None:
-        """Build the kernel's arguments, and the views of its results."""
+        """Build the kernel's arguments."""
         arena, learners = self.arena, self.learners
         is_heading = self.settings.codec.actions == "heading"
         self.inputs = learners.velocities if is_heading else learners.choices
-        self.rewards = learners.rewards
-        self.status, self.dt = arena.games.game["status"], arena.games.game["dt"]
         bounds = [self.count * part // self._threads for part in range(self._threads + 1)]
         self._shards = [
             Shard(
@@ -126,6 +133,10 @@ class Engine:
                 learners=learners,
                 moves=self._moves,
                 requests=self._requests,
+                rewards=self.rewards,
+                dt=self.dt,
+                terminated=self.terminated,
+                truncated=self.truncated,
             )
             for first, last in itertools.pairwise(bounds)
         ]
@@ -134,13 +145,15 @@ class Engine:
     def _run(self, is_reset: bool) -> Views:
         observations = np.empty(self._observations, np.float32)
         masks = np.empty(self._masks, np.int8)
+        shard, grid = self._shards[0], self.arena.grid
         if self._call is None:
-            rest = self.arena.grid, is_reset, observations, masks
-            self._call = specialise(transition, self._shards[0], *rest)
+            known = dimensions(shard, observations, masks) if self.count >= FITTED_FROM else None
+            arguments = shard, grid, is_reset, observations, masks, known
+            self._call, self._known = specialise(transition, *arguments, constants=known), known
         if self._threads == 1:
-            self._call(self._shards[0], self.arena.grid, is_reset, observations, masks)
+            self._call(shard, grid, is_reset, observations, masks, self._known)
         else:
-            rest = self.arena.grid, is_reset, observations, masks
+            rest = grid, is_reset, observations, masks, self._known
             self._crew.run([partial(self._call, shard, *rest) for shard in self._shards])
         return observations, masks
 
@@ -153,7 +166,9 @@ class Engine:
             return []
         seeds = [None] * self.count if seed is None else seed
         if not isinstance(seeds, list | tuple | np.ndarray) or len(seeds) != self.count:
-            raise InputError(f"seed must be a whole number, or one for each game; got {brief(seed)}")
+            raise InputError(
+                f"seed must be a whole number, or one for each game; got {brief(seed)}"
+            )
         checked = [None if each is None else seed_number(each) for each in seeds]
         if self.started:
             return checked
@@ -166,5 +181,6 @@ class Engine:
             arena = settings.arena(self.count)
             arena.games.game["seed"] = self.arena.games.game["seed"]
             self.settings, self.arena = settings, arena
-            self.learners.listing[:] = 0  # Its spare entries are read, so they must stay in range.
+            if self.learners.listing is not None:
+                self.learners.listing[:] = 0  # Its spare entries are read, so must stay in range.
             self._connect()

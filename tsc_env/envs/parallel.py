@@ -8,7 +8,6 @@ from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
 from ..checks import InputError, brief
-from ..game.arrays import CUT_OFF, FINISHED, PLAYING
 from ..setup.settings import Settings
 from .common import RENDER_MODES, OneGameEnv
 from .engine import Engine
@@ -53,12 +52,17 @@ class PettingZooGame(OneGameEnv):
             action = self._codec.check_actions(action, (), f"the action of {agent}")
         self._engine.inputs[0, row] = action
 
+    def _on_end(self) -> None:
+        """The step that is being reported ended the game."""
+
     def _report(
         self, flat: np.ndarray, masks: np.ndarray
     ) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
         engine = self._engine
-        status, dt, paid = engine.status.item(), engine.dt.item(), engine.rewards.item
-        finished, cut_off = status == FINISHED, status == CUT_OFF
+        dt, paid = engine.dt.item(0), engine.rewards.item
+        finished, cut_off = engine.terminated.item(0), engine.truncated.item(0)
+        if finished or cut_off:
+            self._on_end()
         observations, rewards, terminations, truncations, infos = {}, {}, {}, {}, {}
         for row, agent in self._rows:
             observations[agent], infos[agent] = self._present(flat[0, row], masks[0, row], dt)
@@ -76,7 +80,9 @@ class ParallelGame(PettingZooGame, ParallelEnv):
     ) -> tuple[ByAgent, ByAgent]:
         return self._reset_all(seed, options)
 
-    def step(self, actions: Mapping[str, Any]) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
+    def step(
+        self, actions: Mapping[str, Any]
+    ) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
         if not self.agents:
             self._refuse_step()
         try:
@@ -86,10 +92,10 @@ class ParallelGame(PettingZooGame, ParallelEnv):
             raise self._wrong_agents(actions) from None
         if len(actions) != len(self._rows):
             raise self._wrong_agents(actions)
-        report = self._report(*self._engine.step())
-        if self._engine.status.item() != PLAYING:
-            self.agents = []
-        return report
+        return self._report(*self._engine.step())
+
+    def _on_end(self) -> None:
+        self.agents = []
 
     def _wrong_agents(self, actions: Any) -> InputError:
         if not isinstance(actions, Mapping):

@@ -6,7 +6,6 @@ import gymnasium
 import numpy as np
 
 from ..checks import InputError, seed_number
-from ..game.arrays import CUT_OFF, FINISHED, PLAYING
 from ..setup.options import or_default, read_options
 from ..setup.settings import settle
 from .common import RENDER_MODES, OneGameEnv
@@ -48,14 +47,14 @@ class SingleGame(OneGameEnv, gymnasium.Env):
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         engine = self._engine
-        if not engine.started or engine.status.item() != PLAYING:
+        if not engine.started or engine.terminated.item() or engine.truncated.item():
             self._refuse_step()
         if not isinstance(action, np.integer) or not 0 <= action < self._choices:
             action = self._codec.check_actions(action, (), "the action")
         engine.inputs[0, 0] = action
         observation, info = self._report(*engine.step())
-        status = engine.status.item()
-        return observation, engine.rewards.item(), status == FINISHED, status == CUT_OFF, info
+        terminated, truncated = engine.terminated.item(), engine.truncated.item()
+        return observation, engine.rewards.item(), terminated, truncated, info
 
     def action_masks(self) -> np.ndarray:
         """Which actions are legal now, where sb3-contrib's MaskablePPO looks for them."""

@@ -8,12 +8,12 @@ from ..encoding.actions import decode, write_mask
 from ..encoding.layout import Learners
 from ..encoding.observations import observe
 from ..encoding.rewards import reward_of
-from ..game.arrays import PLAYING, Games, Grid, Scratch
+from ..game.arrays import CUT_OFF, FINISHED, PLAYING, Games, Grid, Scratch
 from ..game.deal import NEXT_GAME, SEAT, deal
 from ..game.deck import Deck
 from ..game.randomness import derive_seed, to_fraction
 from ..game.step import step
-from ..jit.compiler import inline, kernel
+from ..jit.compiler import inline, kernel, unsigned
 
 # What a reset asks of each game.
 KEEP, DEAL_NEXT, DEAL_SEEDED = 0, 1, 2
@@ -36,48 +36,83 @@ class Shard(NamedTuple):
     learners: Learners
     moves: np.ndarray  # (games, players) MOVE, with the bots' filled in
     requests: np.ndarray  # (games,) int8: KEEP, DEAL_NEXT or DEAL_SEEDED
+    rewards: np.ndarray  # (games, learners)
+    dt: np.ndarray  # (games, learners)
+    terminated: np.ndarray  # (games, learners) bool
+    truncated: np.ndarray  # (games, learners) bool
+
+
+@inline
+def dimensions(shard: Shard, observations: np.ndarray, masks: np.ndarray) -> tuple[int, ...]:
+    """The numbers that bound the inner loops and choose their branches."""
+    games, learners = shard.games, shard.learners
+    return (
+        *games.object_x.shape[1:],
+        *games.object_y.shape[1:],
+        *games.worth.shape[1:],
+        *games.distances.shape[1:],
+        *games.players.shape[1:],
+        *shard.scratch.reached_at.shape,
+        *shard.moves.shape[1:],
+        *learners.seats.shape[1:],
+        *learners.choices.shape[1:],
+        *observations.shape[1:],
+        *masks.shape[1:],
+        learners.actions,
+        learners.reward,
+        learners.listed,
+    )
 
 
 @kernel
 def transition(
-    shard: Shard, grid: Grid | None, is_reset: bool, observations: np.ndarray, masks: np.ndarray
+    shard: Shard,
+    grid: Grid | None,
+    is_reset: bool,
+    observations: np.ndarray,
+    masks: np.ndarray,
+    known: tuple[int, ...] | None,
 ) -> None:
-    """Step the games in play and deal those that have ended; or, in a reset, deal those asked for."""
+    """Step the games in play and deal those that have ended; or, in a reset, deal those asked for.
+
+    `known` may give the `dimensions` as constants. Past the check below the compiler relies on them,
+    so it unrolls the short loops and drops the branches that are never taken.
+    """
+    if known is not None and dimensions(shard, observations, masks) != known:
+        raise AssertionError("this kernel was compiled for other dimensions")
     games, learners = shard.games, shard.learners
     rows = learners.seats.shape[1]
-    for first in range(max(shard.first, 0), shard.last, _GROUP):
+    for first in range(shard.first, shard.last, _GROUP):
         last = min(first + _GROUP, shard.last)
-        for g in range(first, last):
-            if not is_reset and games.game[g].status == PLAYING:
-                _play(shard, grid, g)
-            elif not is_reset or shard.requests[g] != KEEP:
-                _deal(shard, grid, g, is_seeded=is_reset and shard.requests[g] == DEAL_SEEDED)
-        for g in range(first, last):
+        if not is_reset:
+            for index in range(first, last):
+                g = unsigned(index)
+                shard.requests[g] = KEEP if games.game[g].status == PLAYING else DEAL_NEXT
+                for row in range(rows):
+                    decode(games, learners, shard.moves, g, row)
+            step(games, grid, shard.scratch, shard.moves, first, last)
+        for index in range(first, last):
+            g = unsigned(index)
+            if shard.requests[g] != KEEP:
+                _deal_next(shard, grid, g)
+            game = games.game[g]
             for row in range(rows):
                 observe(games, grid, learners, observations, g, row)
                 write_mask(games, grid, learners, masks, g, row)
+                shard.rewards[g, row] = reward_of(
+                    games, learners.reward, g, unsigned(learners.seats[g, row])
+                )
+                shard.dt[g, row] = game.dt
+                shard.terminated[g, row] = game.status == FINISHED
+                shard.truncated[g, row] = game.status == CUT_OFF
 
 
 @inline
-def _play(shard: Shard, grid: Grid | None, g: int) -> None:
-    games, learners = shard.games, shard.learners
-    for row in range(learners.seats.shape[1]):
-        decode(games, learners, shard.moves, g, row)
-    step(games, grid, shard.scratch, shard.moves, g)
-    for row in range(learners.seats.shape[1]):
-        kind, seat = learners.settings[0].reward, learners.seats[g, row]
-        learners.rewards[g, row] = reward_of(games, kind, g, seat)
-
-
-@inline
-def _deal(shard: Shard, grid: Grid | None, g: int, is_seeded: bool) -> None:
-    games, learners = shard.games, shard.learners
-    game = games.game[g]
-    if not is_seeded:
+def _deal_next(shard: Shard, grid: Grid | None, g: int) -> None:
+    game = shard.games.game[g]
+    if shard.requests[g] == DEAL_NEXT:
         game.seed = derive_seed(game.seed, NEXT_GAME)
-    deal(games, grid, shard.scratch, shard.deck, shard.taken, g)
+    deal(shard.games, grid, shard.scratch, shard.deck, shard.taken, g)
     if shard.draw_seat:
         share = to_fraction(derive_seed(game.seed, SEAT))
-        learners.seats[g, 0] = int(share * games.players.shape[1])
-    for row in range(learners.seats.shape[1]):
-        learners.rewards[g, row] = 0.0
+        shard.learners.seats[g, 0] = int(share * shard.games.players.shape[1])

@@ -51,7 +51,9 @@ def _parse_object(text: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=_distinct_keys)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: the JSON is damaged or cut off ({error.msg})") from None
+        raise InputError(
+            f"line {error.lineno}: the JSON is damaged or cut off ({error.msg})"
+        ) from None
     except InputError:
         raise
     except (RecursionError, ValueError):
@@ -76,6 +78,8 @@ def _parse_walls(rows: Any) -> Any:
         return rows
     for y, row in enumerate(rows):
         if len(row) != len(rows[0]) or row.strip("#."):
-            raise InputError(f"row {y} of walls must be {len(rows[0])} of '#' and '.'; got {brief(row)}")
+            raise InputError(
+                f"row {y} of walls must be {len(rows[0])} of '#' and '.'; got {brief(row)}"
+            )
     check_grid_size((len(rows[0]), len(rows)))
     return np.array([np.frombuffer(row.encode(), np.uint8) == ord("#") for row in rows])

@@ -24,7 +24,9 @@ def onto_field(points: np.ndarray) -> np.ndarray:
 def project(latitudes: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
     """Degrees as kilometres east and north, by the azimuthal equidistant map about their centre."""
     north, east = np.radians(latitudes), np.radians(longitudes)
-    places = np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
+    places = np.column_stack(
+        (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
+    )
     x, y, z = places.sum(axis=0)
     mid_north, mid_east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
     east = east - mid_east

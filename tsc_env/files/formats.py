@@ -39,4 +39,6 @@ def format_of(path: FilePath, text: str) -> str:
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
     flags = re.IGNORECASE | re.MULTILINE
-    return next((kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags)), "csv")
+    return next(
+        (kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags)), "csv"
+    )

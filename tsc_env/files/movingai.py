@@ -48,7 +48,9 @@ def parse_map(text: str) -> Template:
             )
         rows.append(row)
     if len(rows) < sides["height"]:
-        raise InputError(f"the height is {sides['height']}, but there are {len(rows)} rows; is it cut off?")
+        raise InputError(
+            f"the height is {sides['height']}, but there are {len(rows)} rows; is it cut off?"
+        )
     cells = np.frombuffer("".join(rows).encode(), np.uint8).reshape(len(rows), -1)
     return make_template(walls=np.isin(cells, list(_BLOCKED.encode())))
 
@@ -68,7 +70,9 @@ def parse_scenario(text: str, folder: Path) -> Template:
 def with_starts(board: Template, size: tuple[int, int], starts: np.ndarray) -> Template:
     if board.size != size:
         width, height = board.size
-        raise InputError(f"it is for a {size[0]}×{size[1]} map, and this one is {width:g}×{height:g}")
+        raise InputError(
+            f"it is for a {size[0]}×{size[1]} map, and this one is {width:g}×{height:g}"
+        )
     return replace(board, starts=None, spare_starts=starts)
 
 

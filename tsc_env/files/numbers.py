@@ -26,7 +26,9 @@ class NumberReader:
         tidy, where = _tidy(text), f"line {line}: {what} is"
         number = float(tidy.replace(",", ".")) if looks_numeric(text) else math.nan
         if not math.isfinite(number):
-            raise InputError(f"{where} {brief(text)}, not a finite number" if tidy else f"{where} missing")
+            raise InputError(
+                f"{where} {brief(text)}, not a finite number" if tidy else f"{where} missing"
+            )
         for mark in ".,":
             if mark in tidy:
                 self._first.setdefault(mark, f"{brief(text)} on line {line}")
@@ -47,7 +49,9 @@ class NumberReader:
 
 def read_count(text: str, line: int, what: str, least: int, most: int) -> int:
     if not re.fullmatch(r"\+?[0-9]{1,30}", text.strip()) or int(text) < least:
-        raise InputError(f"line {line}: {what} is {brief(text)}, not a whole number from {least} up")
+        raise InputError(
+            f"line {line}: {what} is {brief(text)}, not a whole number from {least} up"
+        )
     if int(text) > most:
         raise InputError(f"line {line}: {what} is {int(text):,}, and the limit is {most:,}")
     return int(text)

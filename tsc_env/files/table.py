@@ -26,7 +26,10 @@ _SPELLINGS = {
 
 def read_table(text: str, most_rows: int) -> list[tuple[int, dict[str, str]]]:
     """Each row's line number and its cells by column. Columns that we do not know are left out."""
-    head = [line[:_LONGEST_LINE] for _, line in itertools.islice(numbered_lines(text), _MOST_TITLE_LINES)]
+    head = [
+        line[:_LONGEST_LINE]
+        for _, line in itertools.islice(numbered_lines(text), _MOST_TITLE_LINES)
+    ]
     delimiter, has_header = _find_delimiter(head)
     rows = list(itertools.islice(_rows(text, delimiter), most_rows + _MOST_TITLE_LINES + 1))
     is_start = _is_header if has_header else _is_data
@@ -72,7 +75,7 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
     def lines() -> Iterator[str]:
         nonlocal number
-        for number, line in numbered_lines(text):  # noqa: B007 - the reader's rows report it
+        for number, line in numbered_lines(text):
             if len(line) > _LONGEST_LINE:
                 raise InputError(f"line {number} is longer than {_LONGEST_LINE:,} characters")
             yield (line.strip() if delimiter == " " else line) + "\n"
@@ -119,7 +122,9 @@ def _unnamed_columns(rows: list[Row], start: int) -> list[str | None]:
     width = max(index for _, row in rows[start:] for index, cell in enumerate(row) if cell) + 1
     for above, title in rows[:start]:
         if sum(map(bool, title)) >= 2 and len(title) == len(cells):
-            raise InputError(f"line {above}: {brief(title)} is neither numbers nor a known header; {fix}")
+            raise InputError(
+                f"line {above}: {brief(title)} is neither numbers nor a known header; {fix}"
+            )
     firsts = [row[0] for _, row in rows[start:]]
     counts_up = any(firsts == [str(n + first) for n in range(len(firsts))] for first in (0, 1))
     if width > 2 and counts_up and len(firsts) > 1:

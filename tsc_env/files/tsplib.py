@@ -120,10 +120,14 @@ def _word(entries: dict[str, _Entry], key: str, default: str) -> str:
 def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
     kind = _word(entries, "TYPE", "TSP")
     if kind == "ATSP":
-        raise InputError("its distances are asymmetric (TYPE: ATSP), and ours are the same both ways")
+        raise InputError(
+            "its distances are asymmetric (TYPE: ATSP), and ours are the same both ways"
+        )
     for key, what in _CONSTRAINTS.items():
         if key in entries:
-            raise InputError(f"line {entries[key].line}: it has {what} ({key}), which we would ignore")
+            raise InputError(
+                f"line {entries[key].line}: it has {what} ({key}), which we would ignore"
+            )
     if kind != "TSP":
         raise InputError(f"its TYPE is {brief(kind)}, and we read only TSP")
     for key, entry in entries.items():
@@ -148,7 +152,9 @@ def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarra
         cities[city] = numbers.read(cells[1], line, "x"), numbers.read(cells[2], line, "y")
     numbers.finish()
     if len(cities) < count:
-        raise InputError(f"DIMENSION is {count}, but {len(cities)} cities are listed; is it cut off?")
+        raise InputError(
+            f"DIMENSION is {count}, but {len(cities)} cities are listed; is it cut off?"
+        )
     return list(cities), np.array(list(cities.values()))
 
 
@@ -188,7 +194,9 @@ def _read_stream(section: _Entry, wanted: int, layout: str) -> np.ndarray:
             is_plain = cell[0].isascii() and cell[0].isdigit() and len(cell[0]) < 20
             weights[found] = int(cell[0]) if is_plain else numbers.read(cell[0], line, "a distance")
             if not 0 <= weights[found] <= MAX_MAGNITUDE:
-                raise InputError(f"line {line}: the distance {brief(cell[0])} is negative or too large")
+                raise InputError(
+                    f"line {line}: the distance {brief(cell[0])} is negative or too large"
+                )
             found += 1
     numbers.finish()
     if found < wanted:

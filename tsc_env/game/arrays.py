@@ -40,8 +40,10 @@ GAME = record(
     height=np.float64,
     span=np.float64,  # a bound on the longest trip
     tolerance=np.float64,
-    total_value=np.float64,
-    largest_value=np.float64,
+    # Observations scale by these, and multiplying is several times quicker than dividing.
+    per_span=np.float64,
+    per_total_value=np.float64,
+    per_largest_value=np.float64,
     objects=np.int32,  # there, gone or to come
     map=np.int32,  # its row of Grid.walls
     table=np.int32,  # its row of Grid.paths
@@ -74,6 +76,8 @@ PLAYER = record(
     goal_x=np.float64,
     goal_y=np.float64,
     trip=np.float64,  # the distance to the goal when it began
+    heading_x=np.float64,  # on an open field, the unit vector toward the goal
+    heading_y=np.float64,
     gained=np.float64,
 )
 

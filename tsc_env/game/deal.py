@@ -49,7 +49,7 @@ def lay_card(games: Games, deck: Deck, g: int, index: int) -> None:
     game, card = games.game[g], deck.cards[index]
     game.width, game.height, game.span = card.width, card.height, card.span
     game.objects = card.objects
-    game.total_value, game.largest_value = card.total_value, card.largest_value
+    game.per_total_value, game.per_largest_value = 1 / card.total_value, 1 / card.largest_value
     for block in range(0, games.worth.shape[1], WIDTH):
         lanes.store(games.object_x, (g, block), lanes.load(deck.object_x, (index, block)), WIDTH)
         lanes.store(games.object_y, (g, block), lanes.load(deck.object_y, (index, block)), WIDTH)

@@ -36,14 +36,20 @@ def measure(games: Games, g: int, seat: int) -> None:
 
 
 @inline
+def plot_course(player: Record) -> None:
+    dx, dy = player.goal_x - player.x, player.goal_y - player.y
+    player.trip = length(dx, dy)
+    divisor = player.trip if player.trip > 0.0 else 1.0
+    player.heading_x, player.heading_y = dx / divisor, dy / divisor
+
+
+@inline
 def foresee(games: Games, scratch: Scratch, g: int, seat: int) -> float:
     """Rule 5: work out when the player would reach each object on its way. Returns the earliest."""
     player = games.players[g, seat]
     reach, tolerance = games.rules[0].reach, games.game[g].tolerance
-    x, y = player.x, player.y
-    player.trip = trip = length(player.goal_x - x, player.goal_y - y)
-    per_length = 1.0 / trip if trip > 0.0 else 0.0
-    heading_x, heading_y = (player.goal_x - x) * per_length, (player.goal_y - y) * per_length
+    x, y, trip = player.x, player.y, player.trip
+    heading_x, heading_y = player.heading_x, player.heading_y
     touch = (reach + tolerance) * (reach + tolerance)
 
     earliest = lanes.full(np.inf)
@@ -69,9 +75,9 @@ def foresee(games: Games, scratch: Scratch, g: int, seat: int) -> float:
 def advance(game: Record, player: Record, dt: float) -> None:
     """Rule 2: go straight toward the goal for `dt`, and stand there once it is reached."""
     arrived = player.trip <= dt + _ROUNDING * game.tolerance
-    share = dt / max(player.trip, _ROUNDING * game.tolerance)
-    player.x = player.goal_x if arrived else player.x + (player.goal_x - player.x) * share
-    player.y = player.goal_y if arrived else player.y + (player.goal_y - player.y) * share
+    x = min(max(player.x + player.heading_x * dt, 0.0), game.width)
+    y = min(max(player.y + player.heading_y * dt, 0.0), game.height)
+    player.x, player.y = (player.goal_x, player.goal_y) if arrived else (x, y)
 
 
 @inline

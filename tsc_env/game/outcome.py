@@ -17,7 +17,7 @@ def standing(games: Games, g: int, team: int) -> int:
         if other != team:
             best_other = max(best_other, _team_points(games, g, other))
     lead = _team_points(games, g, team) - best_other
-    if abs(lead) <= _EQUAL_POINTS * games.game[g].total_value:
+    if abs(lead) * games.game[g].per_total_value <= _EQUAL_POINTS:
         return 0
     return 1 if lead > 0.0 else -1
 

@@ -160,7 +160,7 @@ _STEPS: dict[bool, Any] = {}  # `_step` specialised for an open field and for a 
 
 @kernel
 def _step(games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray) -> None:
-    step(games, grid, scratch, moves, 0)
+    step(games, grid, scratch, moves, 0, 1)
 
 
 @kernel

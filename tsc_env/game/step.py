@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import lanes
-from ..jit.compiler import inline
+from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
 from . import grid as on_grid
 from . import open_field
@@ -17,6 +17,7 @@ def begin(games: Games, grid: Grid | None, g: int) -> None:
     """Start a game on the board that has been laid out in its row."""
     game = games.game[g]
     game.tolerance = TOLERANCE * max(game.width, game.height)
+    game.per_span = 1.0 / game.span
     game.time = game.dt = game.covered = game.value_on_field = game.next_arrival = 0.0
     game.steps = game.collected = game.on_field = 0
     game.status = PLAYING
@@ -32,15 +33,39 @@ def begin(games: Games, grid: Grid | None, g: int) -> None:
 
 
 @inline
-def step(games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray, g: int) -> None:
-    """Rule 4: play `moves[g]` until an object is reached, one appears, or `max_dt` has passed."""
+def step(
+    games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray, first: int, last: int
+) -> None:
+    """Play `moves` in those games from `first` up to `last` that are not over.
+
+    Each stage runs through all the games, so that the processor can overlap their square roots.
+    """
+    seats = games.players.shape[1]
+    for g in range(first, last):
+        if games.game[unsigned(g)].status == PLAYING:
+            for seat in range(seats):
+                _aim(games, grid, moves, unsigned(g), seat)
+    for g in range(first, last):
+        if games.game[unsigned(g)].status == PLAYING:
+            _run(games, grid, scratch, unsigned(g))
+    for g in range(first, last):
+        game = games.game[unsigned(g)]
+        if game.status == PLAYING:
+            for seat in range(seats):
+                _measure(games, grid, unsigned(g), seat)
+            game.steps += 1
+            game.status = _status(games, unsigned(g))
+
+
+@inline
+def _run(games: Games, grid: Grid | None, scratch: Scratch, g: int) -> None:
+    """Rule 4: all move until an object is reached, one appears, or `max_dt` has passed."""
     game, seats = games.game[g], games.players.shape[1]
     until_arrival = game.next_arrival - game.time
     limit = min(games.rules[0].max_dt, until_arrival)
 
     earliest, longest_trip = np.inf, 0.0
     for seat in range(seats):
-        _aim(games, grid, moves, g, seat)
         if grid is None:
             earliest = min(earliest, open_field.foresee(games, scratch, g, seat))
         else:
@@ -61,10 +86,6 @@ def step(games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray, g
     game.time = game.next_arrival if dt == until_arrival else game.time + dt
     if game.next_arrival <= game.time + game.tolerance:
         _reveal(games, g)
-    for seat in range(seats):
-        _measure(games, grid, g, seat)
-    game.steps += 1
-    game.status = _status(games, g)
 
 
 @inline
@@ -81,6 +102,8 @@ def _aim(games: Games, grid: Grid | None, moves: np.ndarray, g: int, seat: int) 
         player.goal_y = min(max(move.y, 0.0), game.height - margin)
     else:
         player.goal_x, player.goal_y = player.x, player.y
+    if grid is None:
+        open_field.plot_course(player)
 
 
 @inline

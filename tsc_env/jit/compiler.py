@@ -12,6 +12,7 @@ import numba
 from numba.extending import register_jitable
 
 from .cache import attach_cache
+from .pipeline import InlinePipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,7 +30,8 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile a function into each kernel that calls it, at no cost for the call."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    register = register_jitable(forceinline=True, pipeline_class=InlinePipeline, **_OPTIONS)
+    return cast(Function, register(function))
 
 
 def subroutine(function: Function) -> Function:
@@ -37,12 +39,29 @@ def subroutine(function: Function) -> Function:
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
-def specialise(function: Function, *arguments: Any) -> Function:
+@inline
+def unsigned(index: int) -> int:
+    """An index that is never negative, in a form from which the compiler can see that.
+
+    Numba lets indices count from the end, at the price of a test wherever one is used.
+    """
+    return index & 0x7FFFFFFF
+
+
+def specialise(function: Function, *arguments: Any, constants: Any = None) -> Function:
     """A kernel's machine code for arguments of exactly these types.
 
     Calling it skips numba's look at the types, which takes longer than a step of one game. Nothing
     checks them any more, so use it only on arrays that the caller made itself.
+
+    The argument that is `constants`, a tuple of whole numbers, is compiled in by value.
     """
     if numba.config.DISABLE_JIT:
         return function
-    return cast(Function, cast(Any, function).compile(tuple(map(numba.typeof, arguments))))
+    types = tuple(
+        numba.types.Tuple(list(map(numba.types.literal, argument)))
+        if constants is not None and argument is constants
+        else numba.typeof(argument)
+        for argument in arguments
+    )
+    return cast(Function, cast(Any, function).compile(types))

@@ -134,13 +134,17 @@ def _with_objects(
         raise InputError("values cannot be set with an instance that has its own")
     values = board.values
     if values is None:
-        values = _values(or_default(options.values, scenario.values if is_generated else "equal"), count)
+        values = _values(
+            or_default(options.values, scenario.values if is_generated else "equal"), count
+        )
     return replace(board, values=values, appear=_appear(board, scenario, options, count, arrivals))
 
 
 def _count_objects(board: Template, scenario: Scenario, options: Options, arrivals: int) -> int:
     if board.objects is None:
-        count = whole_number("objects", or_default(options.objects, scenario.objects), 0, MAX_OBJECTS)
+        count = whole_number(
+            "objects", or_default(options.objects, scenario.objects), 0, MAX_OBJECTS
+        )
         count = whole_number("objects plus arrivals", count + arrivals, 0, MAX_OBJECTS)
     else:
         count = len(board.objects)

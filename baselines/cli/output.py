@@ -1,0 +1,54 @@
+"""Tables and progress bars for people, and JSON for programs."""
+
+import contextlib
+import json
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any
+
+import rich.box
+import rich.table
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.text import Text
+
+from ..tournament.tables import Table
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+
+
+def printable(text: str) -> str:
+    """Text with control characters spelled out, so that it cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document))
+
+
+def print_table(table: Table) -> None:
+    shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for index, header in enumerate(table.headers):
+        justify: Any = "left" if index < table.text_columns else "right"
+        shown.add_column(Text(header), justify=justify, overflow="fold")
+    for row in table.rows:
+        shown.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 1000  # A file or a pipe has no edge to wrap at.
+    console.print(Text(printable(table.title), "bold"))
+    console.print(shown)
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[float, float, str], None]]:
+    """Yields a function of the work done, its total and a label. The bar is on stderr."""
+    console = Console(stderr=True)
+    columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    label = TextColumn("{task.description}", markup=False)
+    hidden = not console.is_terminal
+    with Progress(*columns, label, console=console, transient=True, disable=hidden) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda done, total, text: bar.update(
+            task, completed=done, total=total, description=text
+        )

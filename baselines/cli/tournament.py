@@ -1,0 +1,105 @@
+"""`tsc-env match` and `tsc-env tournament`."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tsc_env.checks import InputError
+
+from ..tournament.export import write_csv
+from ..tournament.report import write_report
+from ..tournament.run import run_tournament
+from ..tournament.standings import Standings
+from ..tournament.suites import SUITES
+from ..tournament.tables import tables_of
+from .flags import with_game_flags
+from .output import AsJson, print_json, print_table, progress_bar
+
+_AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent."
+Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
+SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {', '.join(SUITES)}.")]
+Workers = Annotated[int, Option(help="How many processes play at once.")]
+Timeout = Annotated[
+    float | None, Option(help="An agent that takes more seconds forfeits the game.")
+]
+
+
+@with_game_flags
+def match(
+    agents: Annotated[list[str], Argument(help=_AGENT)],
+    games: Annotated[
+        int, Option(help="How many games. Each board is played from every seat.")
+    ] = 100,
+    seed: Seed = None,
+    suite: SuiteName = None,
+    workers: Workers = 1,
+    move_timeout: Timeout = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Play agents against each other, all in the same games."""
+    options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
+    _show(_run(agents, games=games, together=True, **options), as_json, is_match=True)
+
+
+@with_game_flags
+def tournament(
+    agents: Annotated[
+        list[str] | None, Argument(help=f"{_AGENT} The baselines by default.")
+    ] = None,
+    games: Annotated[int, Option(help="How many games each pairing plays.")] = 100,
+    seed: Seed = None,
+    suite: SuiteName = None,
+    out: Annotated[
+        Path | None, Option(help="Keep the games in this file, and resume from it.")
+    ] = None,
+    csv: Annotated[Path | None, Option(help="Write every game to this CSV file.")] = None,
+    report: Annotated[Path | None, Option(help="Write tables and plots to this HTML file.")] = None,
+    workers: Workers = 1,
+    cluster: Annotated[
+        str | None, Option(help="Play on the Dask scheduler at this address.")
+    ] = None,
+    move_timeout: Timeout = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Play every pair of agents on the same boards, and rate them."""
+    _check_outputs([path for path in (out, csv, report) if path], options.get("instance", []))
+    options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
+    standings = _run(agents or None, games=games, out=out, cluster=cluster, **options)
+    _show(standings, as_json, is_match=False)
+    if csv:
+        write_csv(standings, csv)
+    if report:
+        write_report(standings, report)
+
+
+def _check_outputs(outputs: list[Path], inputs: list[str]) -> None:
+    """Find out before the games, not after."""
+    taken = {Path(path).expanduser().resolve() for path in inputs}
+    for path in outputs:
+        target = path.expanduser().resolve()
+        if target in taken:
+            raise InputError(f"{path} is given for two purposes, and one would overwrite the other")
+        if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: it needs a file's name in a writable folder")
+        taken.add(target)
+
+
+def _run(agents: list[str] | None, **arguments: Any) -> Standings:
+    with progress_bar() as show:
+        return run_tournament(
+            agents, progress=lambda done, total: show(done, total, f"{done:,} games"), **arguments
+        )
+
+
+def _show(standings: Standings, as_json: bool, is_match: bool) -> None:
+    if as_json:
+        print_json(standings.to_dict())
+        return
+    for table in tables_of(standings, is_match):
+        print_table(table)
+    if standings.note:
+        print(standings.note)

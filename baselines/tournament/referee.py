@@ -1,0 +1,112 @@
+"""Plays one game of a tournament: times each agent, and calls a forfeit on one that fails."""
+
+import contextlib
+import copy
+import random
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from tsc_env.agents.protocol import Agent, AgentLike
+from tsc_env.agents.registry import make_agent
+from tsc_env.game.moves import Move, pack_move
+from tsc_env.game.state import State
+from tsc_env.match import play
+from tsc_env.setup.settings import Settings
+
+from .outcome import OVERRAN, Outcome
+from .stopwatch import Stopwatch
+
+_WARM_UP_STEPS = 4
+_WARM_UP_SECONDS = 10.0  # more for a move than usual, for what an agent loads on first use
+
+
+class _Forfeit(Exception):
+    pass
+
+
+class Referee:
+    def __init__(
+        self,
+        settings: Settings,
+        agents: dict[str, AgentLike],
+        move_timeout: float | None,
+        stopwatch: Stopwatch,
+    ) -> None:
+        self._arena, self._agents = settings.arena(1), agents
+        self._timeout, self._stopwatch = move_timeout, stopwatch
+
+    def warm_up(self, names: tuple[str, ...], seed: int) -> None:
+        """Play a game's first steps, untimed."""
+        max_cycles = self._arena.rules.max_cycles
+        self._arena.set_max_cycles(min(_WARM_UP_STEPS, max_cycles))
+        self._play(names, seed, self._timeout and self._timeout + _WARM_UP_SECONDS)
+        self._arena.set_max_cycles(max_cycles)
+
+    def play(self, names: tuple[str, ...], seed: int) -> Outcome:
+        return self._play(names, seed, self._timeout)
+
+    def _play(self, names: tuple[str, ...], seed: int, timeout: float | None) -> Outcome:
+        # Agents that use the global generators, or keep things between games, would otherwise
+        # depend on which worker played what before.
+        random.seed(seed)
+        np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
+        watched = [
+            _Watched(self._agents[name], team, timeout, self._stopwatch)
+            for team, name in enumerate(names)
+        ]
+        with contextlib.suppress(_Forfeit):
+            end = play(watched, self._arena, seed)
+        seconds, moves = [agent.seconds for agent in watched], [agent.moves for agent in watched]
+        for team, agent in enumerate(watched):
+            if agent.fault:
+                return Outcome(seed, seconds, moves, forfeiter=team, reason=agent.fault)
+        teams = end.rules.teams
+        points = np.bincount(teams, end.scores).tolist()
+        winners = sorted({teams[seat] for seat in end.winners})
+        return Outcome(seed, seconds, moves, points, winners, end.cost, end.finished, end.time)
+
+
+class _Watched:
+    """One team's agent, made anew for the game."""
+
+    _agent: Agent
+
+    def __init__(
+        self, given: AgentLike, team: int, timeout: float | None, stopwatch: Stopwatch
+    ) -> None:
+        self._given, self._team, self._timeout, self._stopwatch = given, team, timeout, stopwatch
+        self.seconds, self.moves, self.fault = 0.0, 0, ""
+
+    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
+        with self._stopwatch.running(self._team, None):
+            self._agent = self._guarded(lambda: make_agent(copy.deepcopy(self._given)))
+        self._timed(lambda: self._agent.reset(state, seats, seed))
+
+    def act(self, state: State, seat: int) -> Move:
+        self.moves += 1
+        move = self._timed(lambda: self._agent.act(state, seat))
+        try:
+            pack_move(move, seat, len(state.instance.objects), state.grid is not None)
+        except ValueError as error:
+            self._forfeit(f"an illegal move: {error}")
+        return move
+
+    def _timed(self, call: Callable[[], Any]) -> Any:
+        with self._stopwatch.running(self._team, self._timeout):
+            answer = self._guarded(call)
+        self.seconds += self._stopwatch.elapsed
+        if self._timeout is not None and self._stopwatch.elapsed > self._timeout:
+            self._forfeit(OVERRAN)
+        return answer
+
+    def _guarded(self, call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        except BaseException as error:  # sys.exit() in an agent must not end the run either.
+            self._forfeit(f"raised {type(error).__name__}: {error}"[:500])
+
+    def _forfeit(self, reason: str) -> None:
+        self.fault = reason.encode(errors="replace").decode()
+        raise _Forfeit

@@ -1,0 +1,154 @@
+"""Runs a tournament, or a match, which is a tournament with one table."""
+
+import contextlib
+import secrets
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import cloudpickle
+
+from tsc_env.agents.protocol import AgentLike
+from tsc_env.agents.registry import make_agent
+from tsc_env.checks import InputError, brief, one_of, real_number, whole_number
+from tsc_env.files.text import FilePath
+from tsc_env.match import game_settings
+from tsc_env.setup.settings import Settings
+
+from .execution import play_games
+from .schedule import schedule
+from .standings import Standings, sum_up
+from .store import Store, digest_boards
+from .suites import BASELINES, find_suite
+from .supervisor import Brief
+
+Agents = Sequence[AgentLike] | Mapping[str, AgentLike]
+MAX_GAMES = 10_000_000
+
+
+def run_tournament(
+    agents: Agents | None = None,
+    *,
+    games: int = 100,
+    scenario: str | None = None,
+    suite: str | None = None,
+    seed: int | None = None,
+    out: FilePath | None = None,
+    workers: int = 1,
+    cluster: str | None = None,
+    move_timeout: float | None = None,
+    together: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> Standings:
+    """Have every pair of agents play `games` games, on the same boards, from every seat.
+
+    `agents` is a list, or a dict by name, and defaults to the baselines. With `together` they play a
+    match, all in the same games. In a cooperative scenario each plays `games` boards as the team.
+    `out` keeps the games in SQLite, and those that it already holds are not played again.
+    `progress` is called with the games done and their total. `options` are the game's.
+    """
+    scenario, seed, options = _apply_suite(suite, scenario, seed, options)
+    named = _name_agents(BASELINES[scenario] if agents is None else agents, together)
+    names = [name for name, _ in named]
+    games = whole_number("games", games, 1, MAX_GAMES)
+    workers = whole_number("workers", workers, 1, 1024)
+    if cluster is not None and workers != 1:
+        raise InputError("give workers or a cluster, not both; a cluster has its own workers")
+    if move_timeout is not None:
+        move_timeout = real_number("move_timeout", move_timeout, 1e-6, 1e6)
+
+    is_competition = scenario == "competition"
+    settings = game_settings(
+        scenario, options, (len(names) if together else 2) if is_competition else 1
+    )
+    teams = max(settings.rules.teams) + 1
+    if is_competition and teams < 2:
+        raise InputError("a competition needs at least two agents, and two teams for them to play")
+    fixtures = schedule(names, teams, games, together)
+    description = _describe(settings, seed, move_timeout)
+    briefing = _brief(settings, dict(named), move_timeout)
+
+    with contextlib.closing(Store(out, description)) as store:
+        outcomes = store.outcomes()
+        keys = [fixture.key(names) for fixture in fixtures]
+        wanted = dict.fromkeys(keys)
+        missing = [key for key in wanted if key not in outcomes]
+        done = len(wanted) - len(missing)
+        if progress:
+            progress(done, len(wanted))
+        with contextlib.closing(play_games(briefing, missing, seed, workers, cluster)) as batches:
+            for batch in batches:
+                store.add(batch)
+                outcomes |= batch
+                done += len(batch)
+                if progress:
+                    progress(done, len(wanted))
+
+    played = [(fixture, outcomes[key]) for fixture, key in zip(fixtures, keys, strict=True)]
+    first = settings.boards[0]
+    is_fixed = len(settings.boards) == 1 and first.objects is not None and first.starts is not None
+    return sum_up(
+        names, played, {"suite": suite, **description}, is_fixed and not first.walls_to_draw
+    )
+
+
+def _apply_suite(
+    suite: str | None, scenario: str | None, seed: int | None, options: dict[str, Any]
+) -> tuple[str, int, dict[str, Any]]:
+    if suite is None:
+        scenario = one_of("scenario", scenario or "competition", BASELINES)
+        return scenario, whole_number("seed", 0 if seed is None else seed, 0, 2**31 - 1), options
+    for name, value in {"scenario": scenario, "seed": seed, **options}.items():
+        if value is not None:
+            raise InputError(
+                f"a suite fixes its boards and rules, so {name} cannot be set with one"
+            )
+    found = find_suite(suite)
+    return found.scenario, found.seed, found.options
+
+
+def _name_agents(agents: Agents, may_repeat: bool) -> list[tuple[str, AgentLike]]:
+    if isinstance(agents, str) or not isinstance(agents, Sequence | Mapping) or not agents:
+        raise InputError(f"agents must be a list, or a dict by name; got {brief(agents)}")
+    if isinstance(agents, Mapping):
+        named = [(str(name), agent) for name, agent in agents.items()]
+    else:
+        named = [(_name_of(agent), agent) for agent in agents]
+    first_named: dict[str, AgentLike] = {}
+    for name, agent in named:
+        if name in first_named and not (may_repeat and first_named[name] == agent):
+            raise InputError(f"two agents are named {name!r}; each needs a name of its own")
+        first_named[name] = agent
+        make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
+    return named
+
+
+def _name_of(agent: AgentLike) -> str:
+    return agent if isinstance(agent, str) else getattr(agent, "__name__", type(agent).__name__)
+
+
+def _describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[str, Any]:
+    """All that decides a game besides its board's number and its agents."""
+    rules = asdict(settings.rules)
+    return {
+        "scenario": settings.scenario.name,
+        "seed": seed,
+        "players": len(settings.rules.teams),
+        "objects": settings.codec.objects,
+        "size": list(settings.boards[0].size),
+        "teams": list(settings.rules.teams),
+        **{name: rules[name] for name in ("objective", "max_dt", "reach", "max_cycles")},
+        "boards": digest_boards(settings.boards),
+        "move_timeout": move_timeout,
+    }
+
+
+def _brief(settings: Settings, agents: dict[str, AgentLike], move_timeout: float | None) -> Brief:
+    try:
+        referee = cloudpickle.dumps((settings, agents, move_timeout))
+    except Exception as error:
+        raise InputError(
+            f"an agent cannot be sent to a worker process ({error}); give its dotted path instead"
+        ) from None
+    return Brief(secrets.token_hex(8), referee, move_timeout is not None)

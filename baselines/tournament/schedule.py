@@ -1,0 +1,61 @@
+"""Which games are played."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tsc_env.checks import InputError
+
+# A board's number and each team's agent, by name. Together with the settings this fixes a game.
+GameKey = tuple[int, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Fixture:
+    board: int
+    entrants: tuple[int, ...]  # for each team, its agent's place in the list
+
+    def key(self, names: Sequence[str]) -> GameKey:
+        return self.board, tuple(names[entrant] for entrant in self.entrants)
+
+
+def board_seed(seed: int, board: int) -> int:
+    """The `run_game` seed of a board. Different seeds share no boards."""
+    return seed << 32 | board
+
+
+def schedule(names: Sequence[str], teams: int, games: int, together: bool) -> list[Fixture]:
+    """`games` games for each table, board by board, each board from every seat.
+
+    With one team every agent has its own table. Otherwise every pair has one, or with `together`
+    all the agents share one.
+    """
+    entrants = range(len(names))
+    if teams == 1:
+        tables = [[(entrant,)] for entrant in entrants]
+    elif len(names) < 2:
+        raise InputError("a competition needs at least two agents")
+    elif together and len(names) == teams:
+        tables = [_rotations(tuple(entrants))]
+    elif together and len(names) > 2:
+        raise InputError(f"a match of {len(names)} agents needs as many teams; this has {teams}")
+    else:
+        # In order of name, so that listing the agents another way plays the same games.
+        pairs = itertools.combinations(sorted(entrants, key=names.__getitem__), 2)
+        tables = [_pair_lineups(first, second, teams) for first, second in pairs]
+    return [
+        Fixture(game // len(lineups), lineups[game % len(lineups)])
+        for game in range(games)
+        for lineups in tables
+    ]
+
+
+def _rotations(lineup: tuple[int, ...]) -> list[tuple[int, ...]]:
+    return [lineup[shift:] + lineup[:shift] for shift in range(len(lineup))]
+
+
+def _pair_lineups(first: int, second: int, teams: int) -> list[tuple[int, ...]]:
+    """Each of the two, alone among copies of the other, from every seat."""
+    lone_first = _rotations((first, *[second] * (teams - 1)))
+    lone_second = _rotations((second, *[first] * (teams - 1)))
+    return list(dict.fromkeys(itertools.chain(*zip(lone_first, lone_second, strict=True))))

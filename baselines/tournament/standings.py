@@ -1,0 +1,186 @@
+"""A tournament's games, summed up for each agent."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .outcome import Outcome
+from .schedule import Fixture
+from .statistics import mean_interval, rating_intervals, ratings, score_interval
+
+Played = tuple[Fixture, Outcome]
+_EQUAL_COST = 1e-9
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One agent's results. Intervals are 95%, and None where there can be none."""
+
+    name: str
+    wins: int
+    draws: int
+    losses: int
+    score: float | None  # a win counts 1 and a draw ½
+    low: float | None
+    high: float | None
+    rating: float
+    rating_low: float | None
+    rating_high: float | None
+    points: float | None  # a team's mean
+    cost: float | None  # in a cooperative scenario, the mean of the games that it finished
+    cost_low: float | None
+    cost_high: float | None
+    unfinished: int
+    forfeits: int
+    forfeit_reasons: dict[str, int]
+    ms_per_move: float | None
+
+
+@dataclass(frozen=True)
+class Standings:
+    games: int
+    agents: list[Standing]  # in the order named
+    cross_table: list[list[float | None]]  # the row's score against the column
+    settings: dict[str, Any]
+    note: str | None  # why there are no intervals
+    played: list[Played] = field(repr=False, compare=False)
+
+    @property
+    def is_cooperative(self) -> bool:
+        return self.settings["objective"] != "points"
+
+    def ranking(self) -> list[int]:
+        """The places of `agents`, best first."""
+
+        def merit(place: int) -> tuple[float, ...]:
+            agent = self.agents[place]
+            if self.is_cooperative:
+                return agent.unfinished + agent.forfeits, agent.cost or 0.0
+            return -round(agent.rating, 6), -(agent.score or 0.0)
+
+        return sorted(range(len(self.agents)), key=merit)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "games": self.games,
+            "agents": [asdict(agent) for agent in self.agents],
+            "cross_table": self.cross_table,
+            "settings": self.settings,
+            "note": self.note,
+        }
+
+
+def sum_up(
+    names: Sequence[str], played: list[Played], settings: dict[str, Any], is_fixed_board: bool
+) -> Standings:
+    boards, count = max(fixture.board for fixture, _ in played) + 1, len(names)
+    results = np.zeros((boards, count, 3))  # losses, draws, wins
+    wins = np.zeros((boards, count, count))
+    is_cooperative = settings["objective"] != "points"
+    for board, halves in _cost_duels(played) if is_cooperative else _contests(played):
+        for entrant, own in halves.items():
+            results[board, entrant, own] += 1
+        for first, second in itertools.permutations(halves, 2):
+            wins[board, first, second] += (1 + np.sign(halves[first] - halves[second])) / 2
+
+    note = _why_no_intervals(played, boards, is_fixed_board)
+    rated, none = ratings(wins.sum(axis=0)).tolist(), (None, None)
+    rating_bounds = [none] * count if note else rating_intervals(wins)
+    agents = []
+    for entrant, name in enumerate(names):
+        losses, draws, won = results[:, entrant].sum(axis=0).astype(int).tolist()
+        scored, games = results[:, entrant] @ [0, 0.5, 1], results[:, entrant].sum(axis=1)
+        agents.append(
+            Standing(
+                name,
+                won,
+                draws,
+                losses,
+                _ratio(scored.sum(), games.sum()),
+                *(none if note else score_interval(scored, games)),
+                rated[entrant],
+                *rating_bounds[entrant],
+                **_own_figures(entrant, played, with_interval=not note),
+            )
+        )
+    total = wins.sum(axis=0)
+    cross = [
+        [_ratio(won, won + lost) for won, lost in zip(*sides, strict=True)]
+        for sides in zip(total, total.T, strict=True)
+    ]
+    return Standings(len(played), agents, cross, settings, note, played)
+
+
+def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
+    """For each agent in a competition: 2 for a win, 1 for a draw and 0 for a loss."""
+    if outcome.forfeiter is None:
+        tops = {fixture.entrants[team] for team in outcome.winners}
+    else:
+        tops = set(fixture.entrants) - {fixture.entrants[outcome.forfeiter]}
+    return {
+        entrant: (entrant in tops) * (1 if len(tops) > 1 else 2) for entrant in fixture.entrants
+    }
+
+
+def _contests(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
+    return ((fixture.board, game_results(fixture, outcome)) for fixture, outcome in played)
+
+
+def _cost_duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
+    """Each pair's costs on each board, as a game that the cheaper wins."""
+    costs: dict[int, dict[int, float]] = {}
+    for fixture, outcome in played:
+        cost = outcome.cost if outcome.finished and outcome.cost is not None else math.inf
+        costs.setdefault(fixture.board, {})[fixture.entrants[0]] = cost
+    for board, by_entrant in costs.items():
+        for (first, mine), (second, theirs) in itertools.combinations(by_entrant.items(), 2):
+            halves = 1 if math.isclose(mine, theirs, rel_tol=_EQUAL_COST) else 2 * (mine < theirs)
+            yield board, {first: halves, second: 2 - halves}
+
+
+def _own_figures(entrant: int, played: list[Played], with_interval: bool) -> dict[str, Any]:
+    own = [
+        (team, outcome)
+        for fixture, outcome in played
+        for team, holder in enumerate(fixture.entrants)
+        if holder == entrant
+    ]
+    completed = [(team, game) for team, game in own if game.forfeiter is None]
+    costs = np.array(
+        [game.cost for _, game in completed if game.finished and game.cost is not None]
+    )
+    reasons = Counter(str(game.reason) for team, game in own if game.forfeiter == team)
+    low, high = mean_interval(costs) if with_interval else (None, None)
+    seconds = sum(game.seconds[team] for team, game in own)
+    return {
+        "points": _ratio(sum(game.points[team] for team, game in completed), len(completed)),
+        "cost": _ratio(costs.sum(), len(costs)),
+        "cost_low": low,
+        "cost_high": high,
+        "unfinished": sum(not game.finished for _, game in completed),
+        "forfeits": reasons.total(),
+        "forfeit_reasons": dict(reasons.most_common()),
+        "ms_per_move": _ratio(1000 * seconds, sum(game.moves[team] for team, game in own)),
+    }
+
+
+def _why_no_intervals(played: list[Played], boards: int, is_fixed_board: bool) -> str | None:
+    courses = {
+        (fixture.entrants, *game.points, game.time, game.forfeiter) for fixture, game in played
+    }
+    if is_fixed_board and boards > 1 and len(courses) == len({f.entrants for f, _ in played}):
+        return (
+            "The board is fixed and the agents play it the same way each time, so every game from "
+            "a seat is the same, and there is no interval. Vary the board with starts=random."
+        )
+    return "One board gives no interval; play more games." if boards < 2 else None
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None

@@ -1,0 +1,117 @@
+"""The results file: SQLite, with a row for each game. docs/benchmarking.md gives its format."""
+
+import contextlib
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterator
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import tsc_env
+from tsc_env.checks import InputError
+from tsc_env.files.text import FilePath, naming
+from tsc_env.game.template import Template
+
+from .outcome import Outcome
+from .schedule import GameKey
+
+VERSION = 1
+_APPLICATION = int.from_bytes(b"TSCr")
+_LISTS = ("seconds", "moves", "points", "winners")  # kept as JSON
+_COLUMNS = [field.name for field in fields(Outcome)]
+_SCHEMA = (
+    f"PRAGMA application_id = {_APPLICATION}",
+    f"PRAGMA user_version = {VERSION}",
+    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    """CREATE TABLE games (
+        board INTEGER, agents TEXT, seed INTEGER, seconds TEXT, moves TEXT, points TEXT,
+        winners TEXT, cost REAL, finished INTEGER, time REAL, forfeiter INTEGER, reason TEXT,
+        package_version TEXT, PRIMARY KEY (board, agents))""",
+)
+
+
+class Store:
+    """Opens or makes a results file for these settings. With no path it is in memory."""
+
+    def __init__(self, path: FilePath | None, settings: dict[str, Any]) -> None:
+        self._path = ":memory:" if path is None else path
+        with self._explaining():
+            place = self._path if path is None else Path(path).expanduser().absolute()
+            self._database = sqlite3.connect(place, isolation_level=None)
+            try:
+                self._adopt(json.loads(json.dumps(settings)))
+            except BaseException:
+                self.close()
+                raise
+
+    def outcomes(self) -> dict[GameKey, Outcome]:
+        query = f"SELECT board, agents, {', '.join(_COLUMNS)} FROM games"
+        found = {}
+        with self._explaining():
+            for board, agents, *row in self._database.execute(query):
+                parts = dict(zip(_COLUMNS, row, strict=True))
+                parts |= {name: json.loads(parts[name]) for name in _LISTS}
+                parts["finished"] = bool(parts["finished"])
+                found[board, tuple(json.loads(agents))] = Outcome(**parts)
+        return found
+
+    def add(self, outcomes: dict[GameKey, Outcome]) -> None:
+        rows = [
+            [json.dumps(part) if isinstance(part, list | tuple) else part for part in row]
+            for row in (
+                (*key, *astuple(game), tsc_env.__version__) for key, game in outcomes.items()
+            )
+        ]
+        marks = ", ".join("?" * (len(_COLUMNS) + 3))
+        with self._explaining(), self._database:
+            self._database.execute("BEGIN IMMEDIATE")
+            self._database.executemany(f"INSERT OR IGNORE INTO games VALUES ({marks})", rows)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def _adopt(self, settings: dict[str, Any]) -> None:
+        run = self._database.execute
+        with self._database:
+            run("BEGIN IMMEDIATE")
+            if not run("SELECT 1 FROM sqlite_master").fetchone():
+                for statement in _SCHEMA:
+                    run(statement)
+                for name, value in settings.items():
+                    run("INSERT INTO settings VALUES (?, ?)", (name, json.dumps(value)))
+        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+            raise InputError("this database does not hold tsc-env's results; choose another file")
+        if (version := run("PRAGMA user_version").fetchone()[0]) > VERSION:
+            raise InputError(
+                f"results version {version} is newer than this tsc-env reads; upgrade it"
+            )
+        stored = {name: json.loads(value) for name, value in run("SELECT * FROM settings")}
+        for name, value in settings.items():
+            if stored.get(name) != value:
+                raise InputError(
+                    f"it holds games with other settings ({name} is {stored.get(name)} there and "
+                    f"{value} here); choose another file"
+                )
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
+        with naming(self._path):
+            try:
+                yield
+            except (sqlite3.Error, json.JSONDecodeError) as error:
+                raise InputError(f"cannot use it for results: {error}") from None
+
+
+def digest_boards(boards: list[Template]) -> str:
+    """Equal for the same boards, whatever file or options they came from."""
+    digest = hashlib.sha256()
+    for board in boards:
+        parts = board.size, board.objects, board.values, board.appear, board.starts, board.walls
+        for part in (*parts, board.walls_to_draw, board.whole):
+            array = np.asarray(np.nan if part is None else part, "<f8")
+            digest.update(repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()[:16]

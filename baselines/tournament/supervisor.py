@@ -1,0 +1,142 @@
+"""Has a game played in a worker process, and replaces workers that hang or die.
+
+`play_game` is the task that an executor runs: on a thread here, or on a Dask worker elsewhere.
+"""
+
+import contextlib
+import json
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+import weakref
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .outcome import OVERRAN, Outcome
+from .stopwatch import NOBODY, TIMED_OUT
+
+_ATTEMPTS = 3  # A worker may be killed from outside; one that keeps dying is the agent's fault.
+_BOOT = (
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    "from tsc_baselines.tournament.worker import serve; serve(sys.argv[2])"
+)
+
+
+@dataclass(frozen=True)
+class Brief:
+    """All that a worker needs to know of a run."""
+
+    run: str  # tells runs apart
+    referee: bytes  # the pickled arguments of `Referee`
+    has_timeout: bool
+
+
+def play_game(brief: Brief, names: tuple[str, ...], seed: int) -> Outcome:
+    pool = _pool_of(brief)
+    for attempt in range(1, _ATTEMPTS + 1):
+        worker = pool.borrow(brief)
+        cold = set(names) - worker.warm - pool.never_warm
+        outcome = worker.ask((names, seed, bool(cold)))
+        if isinstance(outcome, Exception):
+            raise outcome
+        if outcome is not None:
+            worker.warm |= cold
+            pool.give_back(worker)
+            return outcome
+        status, team = worker.end()
+        timed_out = brief.has_timeout and status == TIMED_OUT
+        if team != NOBODY and (timed_out or attempt == _ATTEMPTS):
+            pool.never_warm.add(names[team])  # Or each of its games would wait out a warm-up.
+            reason = OVERRAN if timed_out else f"crashed its process, with status {status}"
+            return Outcome(
+                seed, [0.0] * len(names), [0] * len(names), forfeiter=team, reason=reason
+            )
+    raise RuntimeError(f"a worker process keeps dying, with status {status}")
+
+
+def end_workers(brief: Brief) -> None:
+    """End this run's workers in this process, busy or not."""
+    _pool_of(brief).close()
+
+
+class _Worker:
+    def __init__(self, brief: Brief) -> None:
+        with tempfile.NamedTemporaryFile(prefix="tsc-env-", delete=False) as file:
+            file.write(bytes([NOBODY]))
+        self._notice = Path(file.name)
+        paths = json.dumps([str(path) for path in sys.path])
+        command = [sys.executable, "-P", "-c", _BOOT, paths, file.name]
+        self._process: Any = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE
+        )
+        self._unsent = pickle.dumps(brief.referee)
+        self.warm: set[str] = set()
+        # Returns the exit status, and the team that was moving.
+        self.end: Any = weakref.finalize(self, _end, self._process, self._notice)
+
+    def ask(self, request: object) -> Any:
+        """The worker's reply, or None if it died."""
+        try:
+            self._process.stdin.write(self._unsent + pickle.dumps(request))
+            self._process.stdin.flush()
+            self._unsent = b""
+            return pickle.load(self._process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+
+    def kill(self) -> None:
+        self._process.kill()
+
+
+def _end(process: Any, notice: Path) -> tuple[int, int]:
+    process.kill()
+    for pipe in (process.stdin, process.stdout):
+        with contextlib.suppress(OSError):
+            pipe.close()
+    status, team = process.wait(), notice.read_bytes()[0]
+    notice.unlink()
+    return status, team
+
+
+class _Pool:
+    """One run's workers. Each is lent to one thread at a time."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: list[_Worker] = []
+        self._all: weakref.WeakSet[_Worker] = weakref.WeakSet()
+        self._is_closed = False
+        self.never_warm: set[str] = set()
+
+    def borrow(self, brief: Brief) -> _Worker:
+        with self._lock:
+            if self._is_closed:
+                raise RuntimeError("the run has ended")
+            worker = self._idle.pop() if self._idle else _Worker(brief)
+            self._all.add(worker)
+            return worker
+
+    def give_back(self, worker: _Worker) -> None:
+        with self._lock:
+            if self._is_closed:
+                worker.end()
+            else:
+                self._idle.append(worker)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for worker in self._all:
+                worker.kill()
+            while self._idle:
+                self._idle.pop().end()
+
+
+_POOLS: dict[str, _Pool] = {}
+
+
+def _pool_of(brief: Brief) -> _Pool:
+    return _POOLS.setdefault(brief.run, _Pool())
