@@ -50,7 +50,7 @@ def run_game(
 
 
 def game_settings(scenario: str, options: dict[str, Any], agents: int) -> Settings:
-    """The settings of a game between this many agents, which is then the usual number of players."""
+    """The settings of a game between this many agents, who are then the usual players."""
     for name in ("bots", "render_mode"):
         if options.get(name) is not None:
             raise InputError(f"{name} is an option of the environments, not of a game of agents")

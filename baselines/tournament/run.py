@@ -43,8 +43,8 @@ def run_tournament(
 ) -> Standings:
     """Have every pair of agents play `games` games, on the same boards, from every seat.
 
-    `agents` is a list, or a dict by name, and defaults to the baselines. With `together` they play a
-    match, all in the same games. In a cooperative scenario each plays `games` boards as the team.
+    `agents` is a list, or a dict by name, and defaults to the baselines. With `together` they play
+    a match, all in the same games. In a cooperative scenario each plays `games` boards as the team.
     `out` keeps the games in SQLite, and those that it already holds are not played again.
     `progress` is called with the games done and their total. `options` are the game's.
     """

@@ -101,7 +101,7 @@ class Codec:
         )
 
     def check_actions(self, given: Any, shape: tuple[int, ...], whose: str) -> np.ndarray:
-        """Actions as an array of this shape (with a last axis of 2 for headings), all in the space."""
+        """Actions as an array of this shape (headings add an axis of 2), all in the space."""
         try:
             array = np.asarray(given)
         except ValueError:

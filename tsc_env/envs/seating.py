@@ -53,7 +53,7 @@ def seat_many(bots: Any, players: int) -> Seating:
 
 
 def seat_one(bots: Any, seat: int | None, players: int) -> Seating:
-    """One seat learns. `bots` is one agent for all the others, a list of them, or a dict by name."""
+    """One seat learns. `bots` is one agent for all the others, a list, or a dict by name."""
     if seat is not None:
         seat = whole_number("seat", seat, 0, players - 1)
     if isinstance(bots, Mapping):

@@ -75,8 +75,8 @@ def transition(
 ) -> None:
     """Step the games in play and deal those that have ended; or, in a reset, deal those asked for.
 
-    `known` may give the `dimensions` as constants. Past the check below the compiler relies on them,
-    so it unrolls the short loops and drops the branches that are never taken.
+    `known` may give the `dimensions` as constants. Past the check below the compiler relies on
+    them, so it unrolls the short loops and drops the branches that are never taken.
     """
     if known is not None and dimensions(shard, observations, masks) != known:
         raise AssertionError("this kernel was compiled for other dimensions")

@@ -39,7 +39,8 @@ def parse_map(text: str) -> Template:
             raise InputError(f"line {line}: there are more rows than the height, {len(rows)}")
         if len(row) != sides["width"]:
             raise InputError(
-                f"line {line}: row {len(rows)} has {len(row)} cells, and the width is {sides['width']}"
+                f"line {line}: row {len(rows)} has {len(row)} cells, "
+                f"and the width is {sides['width']}"
             )
         if strange := _STRANGE_CELL.search(row):
             raise InputError(

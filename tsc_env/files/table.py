@@ -46,9 +46,10 @@ def read_table(text: str, most_rows: int) -> list[tuple[int, dict[str, str]]]:
                 f"line {line} has {len(cells)} cells for {len(columns)} columns; "
                 "if its numbers have decimal commas, separate the cells with semicolons"
             )
-        if len(cells) < len(columns) and any(columns[len(cells) :]) and line == body[-1][0]:
-            if all(len(other) >= len(columns) for _, other in body[:-1]) and len(body) > 1:
-                raise InputError(f"line {line} has fewer cells than the rest; is the file cut off?")
+    if len(body) > 1 and any(columns[len(body[-1][1]) :]):
+        line, whole_rows = body[-1][0], [len(cells) >= len(columns) for _, cells in body[:-1]]
+        if all(whole_rows):
+            raise InputError(f"line {line} has fewer cells than the rest; is the file cut off?")
     return [
         (line, {name: cell for name, cell in zip(columns, cells, strict=False) if name})
         for line, cells in body
@@ -116,7 +117,7 @@ def _named_columns(line: int, cells: list[str]) -> list[str | None]:
 
 
 def _unnamed_columns(rows: list[Row], start: int) -> list[str | None]:
-    """Without a header the order is x, y, value, kind, appear, unless something suggests another."""
+    """Without a header the order is x, y, value, kind, appear, unless that is in doubt."""
     fix = "add a header that names the columns, such as x,y,value"
     line, cells = rows[start]
     width = max(index for _, row in rows[start:] for index, cell in enumerate(row) if cell) + 1

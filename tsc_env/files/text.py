@@ -37,7 +37,7 @@ def naming(path: FilePath) -> Iterator[None]:
 
 
 def read_text(path: FilePath) -> str:
-    """A file's text with \\n for line ends, whatever its encoding, and unpacked if it is gzipped."""
+    """A file's text with \\n for line ends, whatever its encoding, and gzipped or not."""
     text = _decode(_read_bytes(Path(path).expanduser()))
     if "\0" in text:
         raise InputError("this is not a text file; from a spreadsheet, save as CSV")

@@ -24,7 +24,7 @@ _CONSTRAINTS = {
     "DEMAND_SECTION": "demands",
     "FIXED_EDGES_SECTION": "fixed edges",
 }
-# For each triangle: whether its numbers run as the rows of the upper one, and if the diagonal counts.
+# For each triangle: whether its numbers run as the upper one's rows, and if it has the diagonal.
 _TRIANGLES = {
     "UPPER_ROW": (True, False),
     "LOWER_COL": (True, False),

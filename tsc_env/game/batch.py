@@ -12,7 +12,7 @@ class Batch:
     """What `act_batch` is handed: the games as read-only arrays, good until it returns.
 
     Boards with fewer objects than the largest are padded with objects that are never there.
-    `arrays` and `grid` are the kernels' own form, for the baselines, and not part of the public API.
+    `arrays` and `grid` are the kernels' own form, for the baselines, and are not public.
     """
 
     def __init__(self, arena: Arena) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit.compiler import inline
-from .arrays import POINT, Games, Grid, Record, Scratch
+from .arrays import POINT, Games, Grid, Scratch
 from .paths import cell_at, flood, nearer_cell, position_of
 
 
@@ -68,11 +68,11 @@ def _plot_course(games: Games, grid: Grid, scratch: Scratch, g: int, seat: int) 
         player.trip = 0.0
     elif apart <= 1.0:  # Every compass move is this case, and needs no search.
         player.trip = apart
+    elif player.target == POINT:
+        flood(walls, grid.stride, goal, scratch.point_paths[seat], scratch.queue)
+        player.trip = max(scratch.point_paths[seat, cell_at(grid.stride, player.x, player.y)], 0)
     else:
-        if player.target == POINT:
-            flood(walls, grid.stride, goal, scratch.point_paths[seat], scratch.queue)
-        steps = _steps_to_goal(games.game[g], player, grid, scratch, seat)
-        player.trip = max(steps[cell_at(grid.stride, player.x, player.y)], 0)
+        player.trip = games.distances[g, seat, player.target]
 
 
 @inline
@@ -84,16 +84,8 @@ def _walk(
         return cell
     if player.trip == 1.0:
         return cell_at(grid.stride, player.goal_x, player.goal_y)
-    steps = _steps_to_goal(games.game[g], player, grid, scratch, seat)
+    table, is_point = games.game[g].table, player.target == POINT
+    steps = scratch.point_paths[seat] if is_point else grid.paths[table, player.target]
     for _ in range(count):
         cell = nearer_cell(steps, grid.stride, cell)
     return cell
-
-
-@inline
-def _steps_to_goal(
-    game: Record, player: Record, grid: Grid, scratch: Scratch, seat: int
-) -> np.ndarray:
-    if player.target == POINT:
-        return scratch.point_paths[seat]
-    return grid.paths[game.table, player.target]

@@ -1,0 +1,40 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public TSPLIB and MovingAI files, which are not ours to ship."""
+    folder = Path(os.environ.get("TSC_DATA", ROOT.parent / "shared" / "data"))
+    if not (folder / "tsplib").is_dir():
+        pytest.skip("set TSC_DATA to a folder that holds tsplib/ and movingai/")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """A file of each format and version that has been released. They never change."""
+    return ROOT / "tests" / "samples"
+
+
+@pytest.fixture
+def cli(capsys):
+    """Runs `tsc-env`, and returns its exit status, stdout and stderr."""
+    from tsc_baselines.cli import main
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        lines = [line for line in err.splitlines(keepends=True) if "compiling" not in line]
+        return status, out, "".join(lines)
+
+    return run
