@@ -1,6 +1,30 @@
 """The baselines of tsc-env. Get the agents by name, through `tsc_env.make_agent`."""
 
-from .tournament.run import run_tournament
-from .tournament.standings import Standings
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["Standings", "run_tournament"]
+if TYPE_CHECKING:
+    from .mmstar.meeting import Meeting, find_meeting
+    from .planning import Plan, plan_routes
+    from .tournament.run import run_tournament
+    from .tournament.standings import Standings
+
+__all__ = ["Meeting", "Plan", "Standings", "find_meeting", "plan_routes", "run_tournament"]
+
+# Imported on first use, so that an environment with a greedy bot does not wait for scipy.
+_HOMES = {
+    **dict.fromkeys(("Meeting", "find_meeting"), ".mmstar.meeting"),
+    **dict.fromkeys(("Plan", "plan_routes"), ".planning"),
+    "run_tournament": ".tournament.run",
+    "Standings": ".tournament.standings",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

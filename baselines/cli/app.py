@@ -8,7 +8,9 @@ import typer
 from tsc_env.checks import InputError
 
 from .agents import agents
+from .meet import meet
 from .output import printable
+from .plan import plan
 from .tournament import match, tournament
 
 app = typer.Typer(
@@ -17,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (match, tournament, agents):
+for command in (match, tournament, plan, meet, agents):
     app.command()(command)
 
 

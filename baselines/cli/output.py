@@ -27,7 +27,7 @@ def print_json(document: Any) -> None:
 
 
 def print_table(table: Table) -> None:
-    shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, header in enumerate(table.headers):
         justify: Any = "left" if index < table.text_columns else "right"
         shown.add_column(Text(header), justify=justify, overflow="fold")
@@ -37,7 +37,11 @@ def print_table(table: Table) -> None:
     if not console.is_terminal:
         console.width = 1000  # A file or a pipe has no edge to wrap at.
     console.print(Text(printable(table.title), "bold"))
-    console.print(shown)
+    for line in console.render_lines(shown, pad=False):
+        if (text := Text.assemble(*((part.text, part.style or "") for part in line))).plain.strip():
+            text.rstrip()
+            console.print(text)
+    console.print()
 
 
 @contextlib.contextmanager

@@ -7,9 +7,8 @@ Interval = tuple[float | None, float | None]
 
 ELO_PER_LOGIT, MEAN_RATING = 400 / np.log(10), 1500.0
 RESAMPLES = 1000
-_PRIOR_GAMES = (
-    1.0  # Each agent gets one drawn game, spread over its rivals, so no rating is infinite.
-)
+# Each agent gets one drawn game, spread over its rivals, so that no rating is infinite.
+_PRIOR_GAMES = 1.0
 
 
 def score_interval(scored: np.ndarray, played: np.ndarray) -> Interval:

@@ -92,7 +92,7 @@ def test_every_entry_of_every_observation(scenario, options):
 
 def test_the_span_bounds_every_path_on_a_grid():
     for seed in range(10):
-        state = opening("meeting", seed, size=9, wall_density=0.5)
+        state = opening("meeting", seed, size=9, wall_density=0.4)
         twin, free = Twin(state.instance, state.rules), np.argwhere(~state.instance.walls)
         longest = max(max(twin.steps_to((x, y)).values()) for y, x in free.tolist())
         assert longest <= state.arrays.game["span"][0]

@@ -34,7 +34,7 @@ def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
             raise InputError(
                 f"an agent that is already made takes no options; got {brief(options)}"
             )
-        return cast(Agent, source if hasattr(source, "reset") else Adapter(source.act))
+        return cast(Agent, source if hasattr(source, "reset") else _with_reset(source))
     if not callable(source):
         raise InputError(
             f"{brief(agent)} is not an agent; give a name, an object with reset and act, "
@@ -47,6 +47,13 @@ def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
 @functools.cache
 def registered_agents() -> dict[str, EntryPoint]:
     return dict(sorted((entry.name, entry) for entry in entry_points(group="tsc_env.agents")))
+
+
+def _with_reset(source: Any) -> Adapter:
+    adapter = Adapter(source.act)
+    if hasattr(source, "act_batch"):
+        vars(adapter)["act_batch"] = source.act_batch
+    return adapter
 
 
 def _find(name: str) -> Any:

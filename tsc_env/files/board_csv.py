@@ -1,5 +1,7 @@
 """A board from a table: x and y (or latitude and longitude), and optionally value, kind, appear."""
 
+import re
+
 import numpy as np
 
 from ..checks import InputError, brief
@@ -37,6 +39,22 @@ def parse_csv(text: str) -> Template:
         values=values if "value" in names else None,
         appear=appear,
     )
+
+
+def parse_ids(text: str) -> list[int] | list[str] | None:
+    """The column `id`, if there is one: the objects' and then the starts'."""
+    rows = read_table(text, MAX_OBJECTS + MAX_PLAYERS)
+    if not any("id" in cells for _, cells in rows):
+        return None
+    ids: dict[str, int] = {}
+    for line, cells in sorted(rows, key=lambda row: _is_start(row[1], row[0])):
+        name = cells.get("id", "")
+        if not name or name in ids:
+            problem = f"{brief(name)} is also on line {ids[name]}" if name else "is missing"
+            raise InputError(f"line {line}: the id {problem}")
+        ids[name] = line
+    is_numbered = all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in ids)
+    return list(map(int, ids)) if is_numbered else list(ids)
 
 
 def _coordinate(numbers: NumberReader, cells: dict[str, str], line: int, axis: str) -> float:

@@ -16,7 +16,7 @@ _MOST_TITLE_LINES = 50
 _LONGEST_LINE = 100_000
 _UNNAMED = ("x", "y", "value", "kind", "appear")
 _SPELLINGS = {
-    **{name: name for name in (*_UNNAMED, "latitude", "longitude")},
+    **{name: name for name in (*_UNNAMED, "latitude", "longitude", "id")},
     "values": "value",
     "appears": "appear",
     "lat": "latitude",

@@ -58,11 +58,14 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def write_text(path: FilePath, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
     """Replace a file in one move, so that a failed write leaves the old one whole."""
     with naming(path):
         target = Path(path).expanduser().resolve()
         draft = target.parent / f".{secrets.token_hex(8)}.tmp"
-        content = text.encode()
         try:
             with draft.open("xb") as file:
                 file.write(gzip.compress(content, mtime=0) if target.suffix == ".gz" else content)

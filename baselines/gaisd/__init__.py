@@ -1,0 +1,1 @@
+"""GAISD: the genetic-algorithm-inspired steepest descent of Kalmár-Nagy and Giardini."""

@@ -1,0 +1,18 @@
+"""GAISD as an agent."""
+
+from ..routes.agent import Replanner
+from .planner import GENERATIONS, gaisd
+
+
+class Gaisd(Replanner):
+    """Plans the team's routes by the GAISD paper's descent.
+
+    A plan gets `generations`, by default the paper's 150,000 from 50 objects up, or `seconds`.
+    """
+
+    def __init__(self, generations: int | None = None, seconds: float | None = None) -> None:
+        super().__init__(gaisd, _usual_generations, generations, seconds)
+
+
+def _usual_generations(tasks: int) -> int:
+    return min(60 * tasks**2, GENERATIONS)

@@ -1,0 +1,137 @@
+"""The paper's evolution phase: one plan, changed at random, and kept only where it improves."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.game.arrays import Record, record
+from tsc_env.game.randomness import below, uniform
+from tsc_env.jit.compiler import inline, kernel
+
+from ..routes.problem import Problem
+from ..routes.routes import (
+    ROUNDING,
+    Routes,
+    copy_route,
+    cost,
+    insert,
+    is_allowed,
+    measure,
+    plan_cost,
+    remove,
+    swap_tails,
+)
+from ..routes.two_opt import Marks, new_marks, two_opt
+
+# Section 5's probabilities.
+P_CROSSOVER, P_SELECTION, P_MUTATION, P_MIGRATION, P_BOOST = 0.7, 0.5, 0.4, 0.6, 0.3
+
+_CONTROL = record(random=np.uint64, boost=np.float64)
+_FLAGS = record(is_changed=np.bool_, is_untangled=np.bool_)
+
+
+class Descent(NamedTuple):
+    problem: Problem
+    plan: Routes
+    trial: Routes  # the same as `plan` between generations
+    control: np.ndarray  # (1,) _CONTROL
+    flags: np.ndarray  # (routes,) _FLAGS: changed in the trial; at a 2-opt optimum in the plan
+    marks: Marks
+
+    def advance(self, first: int, last: int, share: float, share_each: float) -> None:
+        _evolve(self, last - first)
+
+    def best(self) -> Routes:
+        return self.plan
+
+    def cost(self) -> float:
+        return plan_cost(self.problem, self.plan)
+
+
+def new_descent(problem: Problem, plan: Routes, stream: int, boost: float) -> Descent:
+    control, flags = np.array([(stream, boost)], _CONTROL), np.zeros(problem.routes, _FLAGS)
+    return Descent(problem, plan.copy(), plan.copy(), control, flags, new_marks(problem))
+
+
+@kernel
+def _evolve(descent: Descent, generations: int) -> None:
+    problem, plan, trial, flags = descent.problem, descent.plan, descent.trial, descent.flags
+    stream, rows = descent.control[0], problem.routes
+    for _ in range(generations):
+        if rows > 1:
+            if uniform(stream) < P_CROSSOVER:
+                _cross_over(descent, stream)
+            if uniform(stream) < P_MUTATION:
+                _mutate(descent, stream)
+            if uniform(stream) < P_MIGRATION:
+                _migrate(descent, stream)
+        is_boosted = uniform(stream) < stream.boost
+        for row in range(rows):
+            if is_boosted and (flags[row].is_changed or not flags[row].is_untangled):
+                two_opt(problem, trial, row, descent.marks)
+                flags[row].is_changed = True
+            elif flags[row].is_changed:
+                measure(problem, trial, row)
+
+        to_beat = cost(problem, plan, 0, rows, 0.0) * (1.0 - ROUNDING)
+        is_better = cost(problem, trial, 0, rows, 0.0) < to_beat
+        source, target = (trial, plan) if is_better else (plan, trial)
+        for row in range(rows):
+            if flags[row].is_changed:
+                copy_route(source, row, target, row)
+                flags[row].is_changed = False
+                flags[row].is_untangled = is_boosted if is_better else flags[row].is_untangled
+
+
+@inline
+def _cross_over(descent: Descent, stream: Record) -> None:
+    """Cut two routes at random, and swap their ends."""
+    problem, trial = descent.problem, descent.trial
+    row, other = _two_routes(problem, stream)
+    if uniform(stream) < P_SELECTION:
+        row, other = _best_and_worst(trial.lengths)
+    count, other_count = trial.counts[row], trial.counts[other]
+    kept, other_kept = below(stream, count + 1), below(stream, other_count + 1)
+    after = kept + other_count - other_kept
+    if is_allowed(problem, after) and is_allowed(problem, count + other_count - after):
+        swap_tails(trial, row, kept, other, other_kept)
+        descent.flags[row].is_changed = descent.flags[other].is_changed = True
+
+
+@inline
+def _mutate(descent: Descent, stream: Record) -> None:
+    """Swap a stop of one route with a stop of another."""
+    nodes, counts = descent.trial.nodes, descent.trial.counts
+    row, other = _two_routes(descent.problem, stream)
+    if counts[row] and counts[other]:
+        here, there = 1 + below(stream, counts[row]), 1 + below(stream, counts[other])
+        nodes[row, here], nodes[other, there] = nodes[other, there], nodes[row, here]
+        descent.flags[row].is_changed = descent.flags[other].is_changed = True
+
+
+@inline
+def _migrate(descent: Descent, stream: Record) -> None:
+    """Move a stop from one route to any place in another."""
+    problem, trial = descent.problem, descent.trial
+    row, other = _two_routes(problem, stream)
+    if is_allowed(problem, trial.counts[row] - 1) and is_allowed(problem, trial.counts[other] + 1):
+        place, edge = 1 + below(stream, trial.counts[row]), below(stream, trial.counts[other] + 1)
+        insert(problem, trial, other, edge, trial.nodes[row, place])
+        remove(problem, trial, row, place, 1)
+        descent.flags[row].is_changed = descent.flags[other].is_changed = True
+
+
+@inline
+def _two_routes(problem: Problem, stream: Record) -> tuple[int, int]:
+    row = below(stream, problem.routes)
+    return row, (row + 1 + below(stream, problem.routes - 1)) % problem.routes
+
+
+@inline
+def _best_and_worst(lengths: np.ndarray) -> tuple[int, int]:
+    """Two different routes, even if all are equally long."""
+    best, worst = 0, 0
+    for row in range(1, len(lengths)):
+        best = row if lengths[row] < lengths[best] else best
+        worst = row if lengths[row] >= lengths[worst] else worst
+    return best, worst

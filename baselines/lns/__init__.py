@@ -1,0 +1,1 @@
+"""Ruin and recreate: a near-optimal planner, to measure the others against."""

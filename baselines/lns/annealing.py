@@ -1,0 +1,119 @@
+"""Ruin and recreate under simulated annealing.
+
+Which stops share a route is settled early in a cooling, and is sometimes wrong. So most of the
+budget goes to short rounds that each start hot, and the rest to refining the best plan of them all.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.game.arrays import Record, record
+from tsc_env.game.randomness import uniform
+from tsc_env.jit.compiler import inline, kernel
+
+from ..routes.problem import Problem
+from ..routes.routes import ROUNDING, Routes, copy_route, cost, measure, plan_cost
+from .draft import Draft, new_draft, note_change
+from .recreate import recreate
+from .ruin import ruin
+
+_ROUND = 400  # generations for each stop
+_ROUNDS_SHARE = 0.7  # of the budget
+# Temperatures, in typical edges: a round's first and last, and the refining's first and last.
+_FOR_DISTANCE, _FOR_MAKESPAN = (4.0, 0.03, 0.3, 0.01), (0.5, 0.02, 0.1, 0.005)
+_MEAN_WEIGHT = 0.03  # A makespan alone would leave the other routes free to sprawl.
+_SQUEEZE = 0.15  # Recreating aims up to this share below the makespan.
+_TIE_BREAK = 1e-9
+
+_CONTROL = record(random=np.uint64, temperatures=(np.float64, 4), is_refining=np.bool_)
+
+
+class Annealing(NamedTuple):
+    problem: Problem
+    plan: Routes
+    draft: Draft  # the same as `plan` between generations
+    record: Routes  # the best plan so far
+    control: np.ndarray  # (1,) _CONTROL
+
+    def advance(self, first: int, last: int, share: float, share_each: float) -> None:
+        _anneal(self, first, last, share, share_each)
+
+    def best(self) -> Routes:
+        return self.record
+
+    def cost(self) -> float:
+        return plan_cost(self.problem, self.record)
+
+
+def new_annealing(problem: Problem, plan: Routes, stream: int) -> Annealing:
+    typical_edge = plan.lengths.sum() / max(problem.stops, 1)
+    temperatures = np.array(_FOR_MAKESPAN if problem.is_makespan else _FOR_DISTANCE)
+    control = np.array([(stream, temperatures * typical_edge, False)], _CONTROL)
+    return Annealing(problem, plan.copy(), new_draft(problem, plan), plan.copy(), control)
+
+
+@kernel
+def _anneal(search: Annealing, first: int, last: int, share: float, share_each: float) -> None:
+    problem, plan, draft, stream = search.problem, search.plan, search.draft, search.control[0]
+    trial, rows = draft.routes, problem.routes
+    for generation in range(first, last if problem.stops else first):
+        used = max(share, generation * share_each)
+        if used >= _ROUNDS_SHARE and not stream.is_refining:
+            stream.is_refining = True
+            _return_to_record(search)
+
+        removed = ruin(problem, draft, stream)
+        for row in range(rows):
+            if draft.is_changed[row]:
+                measure(problem, trial, row)
+        ceiling = cost(problem, plan, 0, rows, 0.0) * (1.0 - _SQUEEZE * uniform(stream))
+        recreate(problem, draft, stream, removed, ceiling if problem.is_makespan else np.inf)
+
+        leeway = -_temperature(problem, stream, generation, used) * math.log(1.0 - uniform(stream))
+        to_match = cost(problem, plan, 0, rows, _MEAN_WEIGHT) + leeway
+        _settle(search, cost(problem, trial, 0, rows, _MEAN_WEIGHT) <= to_match)
+        to_beat = cost(problem, search.record, 0, rows, _TIE_BREAK) * (1.0 - ROUNDING)
+        if cost(problem, plan, 0, rows, _TIE_BREAK) < to_beat:
+            for row in range(rows):
+                measure(problem, plan, row)
+                copy_route(plan, row, search.record, row)
+
+
+@inline
+def _temperature(problem: Problem, control: Record, generation: int, used: float) -> float:
+    length = _ROUND * problem.stops
+    # A budget of less than a round could not undo the harm of a hot start.
+    patience = min((generation + 1) / (used * length + 1), 1.0)
+    if control.is_refining:
+        hot, cold = control.temperatures[2], control.temperatures[3]
+        cooled = (used - _ROUNDS_SHARE) / (1.0 - _ROUNDS_SHARE)
+    else:
+        hot, cold = control.temperatures[0], control.temperatures[1]
+        cooled = generation % length / length
+        if generation < length:
+            cooled = max(cooled, used / _ROUNDS_SHARE)
+    return patience * hot * (cold / hot) ** cooled if hot > 0.0 else 0.0
+
+
+@inline
+def _settle(search: Annealing, is_kept: bool) -> None:
+    """Make the draft and the plan the same again."""
+    plan, draft = search.plan, search.draft
+    for row in range(search.problem.routes):
+        if draft.is_changed[row]:
+            if is_kept:
+                copy_route(draft.routes, row, plan, row)
+            else:
+                copy_route(plan, row, draft.routes, row)
+                note_change(draft, row, 1)
+            draft.is_changed[row] = False
+
+
+@inline
+def _return_to_record(search: Annealing) -> None:
+    for row in range(search.problem.routes):
+        copy_route(search.record, row, search.plan, row)
+        search.draft.is_changed[row] = True
+    _settle(search, False)

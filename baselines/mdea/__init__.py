@@ -1,0 +1,1 @@
+"""MDEA: the evolutionary planners of Kent and Richards, for tasks that keep coming."""

@@ -1,0 +1,66 @@
+"""One agent's planner in the multi-demic methods. It holds its own demes, and nobody else's."""
+
+import numpy as np
+
+from ..routes.problem import Problem
+from ..routes.two_opt import Marks, new_marks
+from .knowledge import reconcile, update
+from .population import evolve, new_population, scramble
+
+DEME_SIZE, DEME_OFFSPRING = 20, 10
+
+Pair = tuple[np.ndarray, np.ndarray]  # two agents' routes, the speaker's first
+
+
+class Member:
+    """Deme l plans this agent's route together with agent l's, and its own deme its route alone.
+
+    All that it knows of another agent's tasks came as an argument of `learn` or `receive`.
+    """
+
+    _problem: Problem
+    _marks: Marks
+
+    def __init__(self, agent: int, agents: int, most_tasks: int, streams: np.ndarray) -> None:
+        self.agent = agent
+        self.demes = [
+            new_population(
+                [agent] if other == agent else [agent, other],
+                *(DEME_SIZE, DEME_OFFSPRING, most_tasks, streams[other]),
+            )
+            for other in range(agents)
+        ]
+
+    @property
+    def route(self) -> np.ndarray:
+        """The best of its own deme. These tasks are its allocation."""
+        return self.demes[self.agent].best()[0][0]
+
+    def update(self, problem: Problem, renumbered: np.ndarray, own_new_tasks: np.ndarray) -> None:
+        self._problem, self._marks = problem, new_marks(problem)
+        owners = np.full(len(own_new_tasks), self.agent)
+        for deme in self.demes:
+            update(problem, deme, renumbered, own_new_tasks, owners)
+
+    def scramble(self) -> None:
+        scramble(self._problem, self.demes[self.agent])
+
+    def evolve(self, partners: np.ndarray, generations: int) -> None:
+        for partner in partners:
+            evolve(self._problem, self.demes[partner], self._marks, generations)
+
+    def learn(self, other: int, their_route: np.ndarray) -> float:
+        """A knowledge update. Returns the fitness of the two routes as they stand."""
+        return reconcile(self._problem, self.demes[other], self._marks, (self.route, their_route))
+
+    def proposal(self, other: int) -> tuple[Pair, float]:
+        """The best way that it knows to share the two agents' tasks, and its fitness."""
+        (mine, theirs), fitness = self.demes[other].best()
+        return (mine, theirs), fitness
+
+    def receive(self, other: int, migrant: Pair) -> None:
+        reconcile(self._problem, self.demes[other], self._marks, migrant[::-1])
+
+    def adopt(self, route: np.ndarray) -> None:
+        """Take on a new allocation."""
+        reconcile(self._problem, self.demes[self.agent], self._marks, (route,))

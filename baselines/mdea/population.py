@@ -1,0 +1,130 @@
+"""A population of plans for some of the agents, and its reproduction and selection stages."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.game.arrays import Record, record
+from tsc_env.game.randomness import below, shuffle, uniform
+from tsc_env.jit.compiler import inline, kernel
+
+from ..routes.problem import Problem
+from ..routes.routes import Routes, copy_route, cost, empty_routes, is_allowed, measure
+from ..routes.two_opt import Marks, two_opt
+from .operators import Spot, move_task, splice, swap_tasks
+
+P_CROSSOVER, P_MUTATION = 0.4, 0.4  # The rest is 2-opt. From the authors' longer paper.
+_TIE_BREAK = 0.01  # Among equal makespans, prefer the shorter plan.
+_STREAM = record(random=np.uint64)
+
+
+class Population(NamedTuple):
+    """Individual i is the rows from i × width on: a route for each of `agents`."""
+
+    size: int  # μ; the other λ individuals are room for offspring
+    agents: np.ndarray  # (width,)
+    routes: Routes
+    fitness: np.ndarray  # (μ + λ,) lower is better
+    order: np.ndarray  # (μ + λ,) the living individuals, and then the rest
+    stream: np.ndarray  # (1,) _STREAM
+
+    def best(self) -> tuple[list[np.ndarray], float]:
+        """The fittest individual's routes, and its fitness."""
+        living, width = self.order[: self.size], len(self.agents)
+        best = living[self.fitness[living].argmin()]
+        routes = [self.routes.stops(best * width + side) for side in range(width)]
+        return routes, float(self.fitness[best])
+
+
+def new_population(
+    agents: Sequence[int], size: int, offspring: int, most_tasks: int, stream: int
+) -> Population:
+    """With no tasks yet."""
+    total, streams = size + offspring, np.array([(stream,)], _STREAM)
+    routes = empty_routes(total * len(agents), most_tasks)
+    return Population(size, np.array(agents), routes, np.zeros(total), np.arange(total), streams)
+
+
+@inline
+def rate(problem: Problem, population: Population, individual: int) -> None:
+    """Measure an individual. One that breaks the limits on stops is unfit."""
+    routes, width, is_feasible = population.routes, len(population.agents), True
+    first = individual * width
+    for row in range(first, first + width):
+        measure(problem, routes, row)
+        is_feasible &= is_allowed(problem, routes.counts[row])
+    fitness = cost(problem, routes, first, first + width, _TIE_BREAK)
+    population.fitness[individual] = fitness if is_feasible else np.inf
+
+
+@kernel
+def scramble(problem: Problem, population: Population) -> None:
+    """Initialisation: all but the first individual visit their tasks in a random order."""
+    routes, width = population.routes, len(population.agents)
+    for individual in population.order[1 : population.size]:
+        for row in range(individual * width, (individual + 1) * width):
+            shuffle(population.stream[0], routes.nodes[row, 1:], routes.counts[row])
+        rate(problem, population, individual)
+
+
+@kernel
+def evolve(problem: Problem, population: Population, marks: Marks, generations: int) -> None:
+    order, fitness, stream = population.order, population.fitness, population.stream[0]
+    for _ in range(generations):
+        for child in order[population.size :]:
+            _breed(problem, population, marks, child)
+            rate(problem, population, child)
+        # Survival by tournament: the loser of each duel dies, so the best never does.
+        for living in range(len(order), population.size, -1):
+            first = below(stream, living)
+            second = (first + 1 + below(stream, living - 1)) % living
+            loser = first if fitness[order[first]] > fitness[order[second]] else second
+            order[loser], order[living - 1] = order[living - 1], order[loser]
+
+
+@inline
+def _breed(problem: Problem, population: Population, marks: Marks, child: int) -> None:
+    routes, stream, width = population.routes, population.stream[0], len(population.agents)
+    parent, first, tasks = (
+        population.order[below(stream, population.size)] * width,
+        child * width,
+        0,
+    )
+    for side in range(width):
+        copy_route(routes, parent + side, routes, first + side)
+        tasks += routes.counts[first + side]
+    if not tasks:
+        return
+    chance, side, is_first_kind = uniform(stream), below(stream, width), uniform(stream) < 0.5
+    if chance < P_CROSSOVER:
+        mate = population.order[below(stream, population.size)] * width
+        head, tail = (first + side, 0), (mate + side, 0)
+        if is_first_kind:
+            head, tail = (
+                _cut(routes, stream, head[0]),
+                _cut(routes, stream, mate + below(stream, width)),
+            )
+        splice(problem, routes, first, width, head, tail, marks.is_marked, marks.places)
+    elif chance < P_CROSSOVER + P_MUTATION:
+        spot = _task_spot(routes, first, below(stream, tasks))
+        if is_first_kind:
+            swap_tasks(routes, spot, _task_spot(routes, first, below(stream, tasks)))
+        else:
+            move_task(problem, routes, spot, first + side, uniform(stream))
+    else:
+        two_opt(problem, routes, _task_spot(routes, first, below(stream, tasks))[0], marks)
+
+
+@inline
+def _cut(routes: Routes, stream: Record, row: int) -> Spot:
+    return row, below(stream, routes.counts[row] + 1)
+
+
+@inline
+def _task_spot(routes: Routes, row: int, index: int) -> Spot:
+    """Where the individual's task of this index is, counting through its routes from `row`."""
+    while index >= routes.counts[row]:
+        index -= routes.counts[row]
+        row += 1
+    return row, index + 1

@@ -1,0 +1,63 @@
+"""How long a planner searches, and the loop that holds it to that."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from tsc_env.checks import positive_number, whole_number
+
+from .routes import Routes
+
+# Called with the share of the budget used and the best cost so far. Returning True ends the search.
+Progress = Callable[[float, float], bool | None]
+
+_PAUSE_SECONDS = 0.01  # between looks at the clock, the progress bar and Ctrl-C
+
+
+class Search(Protocol):
+    def advance(self, first: int, last: int, share: float, share_each: float) -> None:
+        """Run these generations. At g, the budget used is `share` or g × `share_each`, if more."""
+
+    def best(self) -> Routes: ...
+
+    def cost(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Whichever runs out first. With generations alone, a seed always gives the same plan."""
+
+    generations: int | None
+    seconds: float | None = None
+    progress: Progress | None = None
+
+    def spend_on(self, search: Search) -> Routes:
+        search.advance(0, 0, 0.0, 0.0)  # Compiling is not searching.
+        total = math.inf if self.generations is None else self.generations
+        began, done, stride = time.perf_counter(), 0, 1
+        while True:
+            now = time.perf_counter()
+            time_share = (now - began) / (self.seconds or math.inf)
+            share = max(done / total if total else 1.0, time_share)
+            if (self.progress and self.progress(min(share, 1.0), search.cost())) or share >= 1:
+                return search.best()
+            stride = int(min(stride, total - done))
+            search.advance(done, done + stride, time_share, 1 / total)
+            done += stride
+            stride = max(min(int(stride * _PAUSE_SECONDS / _since(now)), 8 * stride), 1)
+
+
+def make_budget(
+    generations: int | None, seconds: float | None, usual: int, progress: Progress | None = None
+) -> Budget:
+    if generations is not None:
+        generations = whole_number("generations", generations, 0, 2**53)
+    if seconds is not None:
+        return Budget(generations, positive_number("seconds", seconds), progress)
+    return Budget(usual if generations is None else generations, None, progress)
+
+
+def _since(moment: float) -> float:
+    return max(time.perf_counter() - moment, 1e-9)

@@ -1,0 +1,96 @@
+"""The cities to plan on, from a file, from coordinates or from a table of distances."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tsc_env.checks import InputError, brief
+from tsc_env.files.board_csv import parse_ids
+from tsc_env.files.formats import format_of, read_template
+from tsc_env.files.text import FilePath, naming, read_text
+from tsc_env.files.tsplib import parse_cities
+from tsc_env.game.instance import Instance, as_template
+from tsc_env.game.template import Template
+from tsc_env.game.validation import check_objects
+from tsc_env.limits import MAX_MAGNITUDE, MAX_OBJECTS
+
+from .metric import METRICS, Places
+
+
+@dataclass(frozen=True, eq=False)
+class Cities:
+    ids: list[Any]
+    places: Places
+    starts: list[Any] | None = None  # the ids of a board's own starts
+
+    def index(self, city: Any) -> int:
+        names = [str(each) for each in self.ids]
+        if str(city).strip() not in names:
+            raise InputError(f"there is no city {brief(city)}; the ids are {brief(self.ids)}")
+        return names.index(str(city).strip())
+
+
+def find_cities(source: Any, distances: Any, exact: bool) -> Cities:
+    if (source is None) == (distances is None):
+        raise InputError("give either cities or distances")
+    if distances is not None:
+        table = _check_table(distances)
+        return Cities(list(range(len(table))), Places(table=table))
+    if isinstance(source, Cities):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return _read(source, exact)
+    if isinstance(source, Instance):
+        return _of_board(as_template(source), first_id=0)
+    points = check_objects(source)
+    if np.abs(points).max(initial=0) > MAX_MAGNITUDE:
+        raise InputError(f"a coordinate is beyond the limit of {MAX_MAGNITUDE:g}")
+    return Cities(list(range(len(points))), Places(points))
+
+
+def _read(path: FilePath, exact: bool) -> Cities:
+    with naming(path):
+        text = read_text(path)
+        kind = format_of(path, text)
+        if kind == "tsplib":
+            found = parse_cities(text)
+            metric = METRICS.get(found.metric, 0)
+            return Cities(found.ids, Places(found.coordinates, found.matrix, metric, exact))
+    board = read_template(path)
+    with naming(path):
+        return _of_board(board, first_id=1, ids=parse_ids(text) if kind == "csv" else None)
+
+
+def _of_board(board: Template, first_id: int, ids: list[Any] | None = None) -> Cities:
+    """A board's objects and then its starts."""
+    if board.objects is None or board.walls is not None or np.any(board.appear):
+        raise InputError(
+            "a plan would ignore this board's walls or times of arrival; "
+            "have the planner play it instead, in the tour scenario"
+        )
+    points = board.objects if board.starts is None else np.vstack((board.objects, board.starts))
+    ids = ids or list(range(first_id, first_id + len(points)))
+    return Cities(ids, Places(points), ids[len(board.objects) :] or None)
+
+
+def _check_table(distances: Any) -> np.ndarray:
+    try:
+        table = np.array(distances, np.float64)
+    except (TypeError, ValueError):
+        table = np.zeros(0)
+    if table.ndim != 2 or table.shape[0] != table.shape[1] or len(table) > MAX_OBJECTS:
+        raise InputError(
+            f"distances must be a square table of up to {MAX_OBJECTS:,} rows of numbers; "
+            f"got {brief(distances)}"
+        )
+    np.fill_diagonal(table, 0)
+    for problem, wrong in (
+        ("negative, NaN or too large", ~((table >= 0) & (table <= MAX_MAGNITUDE))),
+        ("asymmetric", ~np.isclose(table, table.T, rtol=1e-9, atol=0)),
+    ):
+        if wrong.any():
+            first, second = np.argwhere(wrong)[0]
+            raise InputError(f"distances is {problem}, first between cities {first} and {second}")
+    return np.minimum(table, table.T)  # They may differ by rounding.

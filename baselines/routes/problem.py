@@ -1,0 +1,114 @@
+"""A routing problem as the planners' kernels see it.
+
+Nodes are numbered with the stops first, then each route's start, and last *nowhere*, which is at
+distance 0 from everything. An open path ends nowhere, and a tour without a depot starts there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.checks import InputError
+from tsc_env.jit.compiler import inline, unsigned
+
+from .metric import GEO, Places, between, tabulate
+
+OPEN_PATHS, DEPOT_TOURS, FREE_TOURS = range(3)
+_NEIGHBOURS = 48
+_LARGEST_TABLE = 2500  # Past this many nodes, computing a distance beats missing the cache for it.
+
+
+class Problem(NamedTuple):
+    stops: int
+    routes: int
+    form: int
+    is_makespan: bool  # whether the longest route counts, or the total
+    min_stops: int  # on each route
+    max_stops: int
+    nowhere: int
+    table: np.ndarray  # (nodes, nodes) distances, or empty if they are computed from `points`
+    points: np.ndarray  # (nodes - 1, 2)
+    metric: int
+    exact: bool
+    neighbours: np.ndarray  # (stops, listed) int32: the nearest other stops, nearest first
+
+
+def make_problem(
+    places: Places,
+    form: int,
+    routes: int,
+    objective: str,
+    min_stops: int = 0,
+    max_stops: int | None = None,
+) -> Problem:
+    """`places` holds the stops and then, unless the tours are free, a start for each route."""
+    nowhere = len(places)
+    stops = nowhere - (0 if form == FREE_TOURS else routes)
+    max_stops = stops if max_stops is None else max_stops
+    _check_limits(stops, routes, min_stops, max_stops)
+    points = np.zeros((0, 2)) if places.points is None else places.coordinates()
+    has_table = places.table is not None or nowhere < _LARGEST_TABLE
+    table = np.zeros((nowhere + 1,) * 2 if has_table else (0, 0))
+    if places.table is not None:
+        table[:-1, :-1] = places.table
+    elif has_table:
+        tabulate(places.metric, places.exact, points, table)
+    listed = max(min(_NEIGHBOURS, stops - 1), 0)
+    neighbours = (
+        _nearest_in_table(table[:stops, :stops], listed)
+        if has_table
+        else _nearest_points(points[:stops], places.metric, listed)
+    )
+    return Problem(
+        *(stops, routes, form, objective == "makespan", min_stops, min(max_stops, stops)),
+        *(nowhere, table, points, places.metric, places.exact),
+        neighbours=np.ascontiguousarray(neighbours, np.int32),
+    )
+
+
+@inline
+def distance(problem: Problem, first: int, second: int) -> float:
+    first, second = unsigned(first), unsigned(second)
+    if len(problem.table):
+        return problem.table[first, second]
+    if first == second or first == problem.nowhere or second == problem.nowhere:
+        return 0.0
+    points, metric, exact = problem.points, problem.metric, problem.exact
+    x, y = points[first, 0], points[first, 1]
+    return between(metric, exact, x, y, points[second, 0], points[second, 1])
+
+
+def _check_limits(stops: int, routes: int, least: int, most: int) -> None:
+    if routes * least > stops:
+        raise InputError(
+            f"{routes} players with at least {least} stop{'s' * (least > 1)} each need "
+            f"{routes * least:,} cities to visit, and there are {stops:,}; "
+            "use fewer players, or a lower min_stops"
+        )
+    if routes * most < stops:
+        raise InputError(
+            f"{routes} players with at most {most:,} stops each can visit {routes * most:,} "
+            f"cities, and there are {stops:,}; use more players, or a higher max_stops"
+        )
+
+
+def _nearest_in_table(table: np.ndarray, listed: int) -> np.ndarray:
+    nearest = np.empty((len(table), listed), np.int32)
+    for first in range(0, len(table), 256):  # in blocks, to spare memory
+        block = table[first : first + 256].copy()
+        np.fill_diagonal(block[:, first:], -1.0)
+        nearest[first : first + 256] = np.argsort(block, axis=1, kind="stable")[:, 1 : listed + 1]
+    return nearest
+
+
+def _nearest_points(points: np.ndarray, metric: int, listed: int) -> np.ndarray:
+    from scipy.spatial import KDTree  # Slow to import, and small problems never need it.
+
+    if metric == GEO:  # Chords through the globe are in the same order as arcs over it.
+        north, east = points.T
+        across = np.cos(north)
+        points = np.column_stack((across * np.cos(east), across * np.sin(east), np.sin(north)))
+    nearest = KDTree(points).query(points, listed + 1)[1]
+    # Among repeated points, a stop need not come first in its own list.
+    itself_last = np.argsort(nearest == np.arange(len(points))[:, None], axis=1, kind="stable")
+    return np.take_along_axis(nearest, itself_last[:, :listed], axis=1)

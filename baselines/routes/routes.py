@@ -1,0 +1,198 @@
+"""Routes as rows of nodes, and the edits that planners make to them.
+
+A row is the start, the stops at places 1 to `count`, and then where the route ends. Edge e joins
+places e and e + 1. A row carries its own start, so a table of rows may hold one plan or many.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.jit.compiler import inline, kernel, subroutine, unsigned
+
+from .problem import DEPOT_TOURS, FREE_TOURS, Problem, distance
+
+DONE = -1  # the new number of a stop that is gone, when stops are renumbered
+ROUNDING = 1e-12  # A gain below this share of a length is no gain.
+
+
+class Routes(NamedTuple):
+    nodes: np.ndarray  # (rows, stops + 2) int32
+    counts: np.ndarray  # (rows,) of stops
+    lengths: np.ndarray  # (rows,)
+
+    def stops(self, row: int) -> np.ndarray:
+        return self.nodes[row, 1 : self.counts[row] + 1].copy()
+
+    def listed(self) -> list[np.ndarray]:
+        return [self.stops(row) for row in range(len(self.counts))]
+
+    def copy(self) -> "Routes":
+        return Routes(*(part.copy() for part in self))
+
+
+def empty_routes(rows: int, stops: int) -> Routes:
+    return Routes(np.zeros((rows, stops + 2), np.int32), np.zeros(rows, np.int64), np.zeros(rows))
+
+
+def make_routes(problem: Problem, plan: Sequence[np.ndarray]) -> Routes:
+    """One plan, from each route's stops."""
+    routes = empty_routes(problem.routes, problem.stops)
+    for row, stops in enumerate(plan):
+        routes.nodes[row, 1 : len(stops) + 1], routes.counts[row] = stops, len(stops)
+    _finish_plan(problem, routes)
+    return routes
+
+
+def plan_cost(problem: Problem, routes: Routes) -> float:
+    return float(routes.lengths.max() if problem.is_makespan else routes.lengths.sum())
+
+
+def edge_lengths(problem: Problem, tour: np.ndarray) -> np.ndarray:
+    """From each node of a closed tour to the next."""
+    lengths = np.empty(len(tour))
+    _measure_edges(problem, tour.astype(np.int32), lengths)
+    return lengths
+
+
+@inline
+def start_of(problem: Problem, route: int) -> int:
+    return problem.nowhere if problem.form == FREE_TOURS else problem.stops + route
+
+
+@inline
+def first_edge(problem: Problem) -> int:
+    """A free tour has no edge from its start: its last edge leads back to its first stop."""
+    return 1 if problem.form == FREE_TOURS else 0
+
+
+@inline
+def close(problem: Problem, routes: Routes, row: int) -> None:
+    """Write where the route ends, after its stops have changed."""
+    nodes, count = routes.nodes[row], unsigned(routes.counts[row])
+    if problem.form == FREE_TOURS and count:
+        nodes[count + 1] = nodes[1]
+    else:
+        nodes[count + 1] = nodes[0] if problem.form == DEPOT_TOURS else problem.nowhere
+
+
+@inline
+def measure(problem: Problem, routes: Routes, row: int) -> None:
+    """Close the route, and add up its length afresh."""
+    close(problem, routes, row)
+    nodes, total = routes.nodes[row], 0.0
+    for edge in range(routes.counts[row] + 1):
+        total += distance(problem, nodes[edge], nodes[edge + 1])
+    routes.lengths[row] = total
+
+
+@inline
+def cost(problem: Problem, routes: Routes, first: int, last: int, weight: float) -> float:
+    """The objective of the rows up to `last`. To a makespan, `weight` adds some of their mean."""
+    longest, total = 0.0, 0.0
+    for row in range(first, last):
+        longest, total = max(longest, routes.lengths[row]), total + routes.lengths[row]
+    return longest + weight * total / (last - first) if problem.is_makespan else total
+
+
+@inline
+def is_allowed(problem: Problem, count: int) -> bool:
+    return problem.min_stops <= count <= problem.max_stops
+
+
+@inline
+def copy_nodes(source: np.ndarray, first: int, target: np.ndarray, place: int, count: int) -> None:
+    first, place = unsigned(first), unsigned(place)
+    for index in range(count):
+        target[place + index] = source[first + index]
+
+
+@inline
+def copy_route(source: Routes, row: int, target: Routes, to_row: int) -> None:
+    copy_nodes(source.nodes[row], 0, target.nodes[to_row], 0, source.counts[row] + 2)
+    target.counts[to_row], target.lengths[to_row] = source.counts[row], source.lengths[row]
+
+
+@inline
+def detour(problem: Problem, routes: Routes, row: int, edge: int, stop: int) -> float:
+    """How much longer the route is with the stop on this edge."""
+    before, after = routes.nodes[row, unsigned(edge)], routes.nodes[row, unsigned(edge) + 1]
+    added = distance(problem, stop, before) + distance(problem, stop, after)
+    return added - distance(problem, before, after)
+
+
+@inline
+def cheapest_edge(problem: Problem, routes: Routes, row: int, stop: int) -> tuple[int, float]:
+    """Where in the route the stop makes the least detour, and that detour."""
+    best, least = 0, np.inf
+    for edge in range(min(first_edge(problem), routes.counts[row]), routes.counts[row] + 1):
+        added = detour(problem, routes, row, edge, stop)
+        if added < least:
+            best, least = edge, added
+    return best, least
+
+
+@inline
+def insert(problem: Problem, routes: Routes, row: int, edge: int, stop: int) -> None:
+    """Put a stop on an edge. The length is left to the caller."""
+    nodes = routes.nodes[row]
+    for place in range(routes.counts[row], edge, -1):
+        nodes[unsigned(place) + 1] = nodes[unsigned(place)]
+    nodes[edge + 1] = stop
+    routes.counts[row] += 1
+    close(problem, routes, row)
+
+
+@subroutine
+def insert_cheapest(problem: Problem, routes: Routes, first: int, rows: int, stop: int) -> None:
+    """Put a stop where it costs least in any of these rows, and add its detour to the length."""
+    best, least = (first, 0, 0.0), np.inf
+    for row in range(first, first + rows):
+        edge, added = cheapest_edge(problem, routes, row, stop)
+        charge = added + routes.lengths[row] if problem.is_makespan else added
+        if charge < least:
+            best, least = (row, edge, added), charge
+    insert(problem, routes, best[0], best[1], stop)
+    routes.lengths[best[0]] += best[2]
+
+
+@inline
+def remove(problem: Problem, routes: Routes, row: int, place: int, count: int) -> None:
+    """Take out `count` stops from this place on. The length is left to the caller."""
+    nodes = routes.nodes[row]
+    routes.counts[row] -= count
+    copy_nodes(nodes, place + count, nodes, place, routes.counts[row] + 1 - place)
+    close(problem, routes, row)
+
+
+@inline
+def reverse(nodes: np.ndarray, first: int, last: int) -> None:
+    while first < last:
+        first, last = unsigned(first), unsigned(last)
+        nodes[first], nodes[last] = nodes[last], nodes[first]
+        first, last = first + 1, last - 1
+
+
+@inline
+def swap_tails(routes: Routes, row: int, kept: int, other: int, other_kept: int) -> None:
+    """Each route keeps that many stops, and takes the rest of the other's. Close them after."""
+    tail, other_tail = routes.counts[row] - kept, routes.counts[other] - other_kept
+    mine, theirs = routes.nodes[row], routes.nodes[other]
+    for index in range(1, max(tail, other_tail) + 1):
+        here, there = unsigned(kept + index), unsigned(other_kept + index)
+        mine[here], theirs[there] = theirs[there], mine[here]
+    routes.counts[row], routes.counts[other] = kept + other_tail, other_kept + tail
+
+
+@kernel
+def _measure_edges(problem: Problem, tour: np.ndarray, lengths: np.ndarray) -> None:
+    for place in range(len(tour)):
+        lengths[place] = distance(problem, tour[place], tour[(place + 1) % len(tour)])
+
+
+@kernel
+def _finish_plan(problem: Problem, routes: Routes) -> None:
+    for row in range(problem.routes):
+        routes.nodes[row, 0] = start_of(problem, row)
+        measure(problem, routes, row)

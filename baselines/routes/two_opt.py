@@ -1,0 +1,96 @@
+"""2-opt (Croes, 1958), to a true local optimum.
+
+An exchange can gain only if one of its new edges is shorter than an old one that it touches. So an
+edge needs trying only against its ends' nearer neighbours, unless it is longer than their lists go.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env.jit.compiler import inline, subroutine, unsigned
+
+from .problem import Problem, distance
+from .routes import ROUNDING, Routes, close, first_edge, measure, reverse
+
+_NONE = -1
+_SHORT_ROUTE = 16  # Up to here, trying every pair of edges is as quick as the lists.
+
+
+class Marks(NamedTuple):
+    """Working space."""
+
+    places: np.ndarray  # (nodes,) int32: where each node was last seen in a route
+    is_due: np.ndarray  # (nodes,) bool: whether the edge from it is still to be tried
+    is_marked: np.ndarray  # (nodes,) bool: for other edits, which leave it all false
+
+
+def new_marks(problem: Problem) -> Marks:
+    return Marks(np.zeros(problem.nowhere + 1, np.int32), *np.zeros((2, problem.nowhere + 1), bool))
+
+
+@subroutine
+def two_opt(problem: Problem, routes: Routes, row: int, marks: Marks) -> None:
+    """Untangle a route, and measure it."""
+    close(problem, routes, row)
+    nodes, count = routes.nodes[row], routes.counts[row]
+    for place in range(1, count + 1):
+        marks.places[unsigned(nodes[place])] = place
+    while _sweep(problem, nodes, count, marks, True):
+        while _sweep(problem, nodes, count, marks, False):
+            pass
+    measure(problem, routes, row)
+
+
+@subroutine
+def _sweep(problem: Problem, nodes: np.ndarray, count: int, marks: Marks, everywhere: bool) -> bool:
+    """Try each edge, or those near the last exchanges. Returns whether anything changed."""
+    has_changed = False
+    for edge in range(first_edge(problem), count + 1):
+        node = unsigned(nodes[unsigned(edge)])
+        if not (everywhere or marks.is_due[node]):
+            continue
+        marks.is_due[node] = False
+        other = _partner(problem, nodes, count, marks.places, edge)
+        if other != _NONE:
+            low, high = min(edge, other), max(edge, other)
+            reverse(nodes, low + 1, high)
+            for place in range(low + 1, high + 1):
+                marks.places[unsigned(nodes[unsigned(place)])] = place
+            marks.is_due[nodes[low]] = marks.is_due[nodes[high]] = has_changed = True
+    return has_changed
+
+
+@inline
+def _partner(problem: Problem, nodes: np.ndarray, count: int, places: np.ndarray, edge: int) -> int:
+    """An edge with which this one can be exchanged for a gain, or _NONE."""
+    first = first_edge(problem)
+    length = distance(problem, nodes[unsigned(edge)], nodes[unsigned(edge) + 1])
+    if first < edge < count and count > _SHORT_ROUTE:
+        ends_covered = 0
+        for end in range(2):
+            node = unsigned(nodes[unsigned(edge + end)])
+            for neighbour in problem.neighbours[node]:
+                if distance(problem, node, neighbour) >= length:
+                    ends_covered += 1
+                    break
+                place = unsigned(places[unsigned(neighbour)])
+                is_on_route = first < place <= count and nodes[place] == neighbour
+                if is_on_route and _gain(problem, nodes, edge, length, place - end) > 0.0:
+                    return place - end
+        if ends_covered == 2:
+            return _NONE
+    best, most = _NONE, 0.0
+    for other in range(first, count + 1):
+        gain = _gain(problem, nodes, edge, length, other)
+        if gain > most and other != edge:
+            best, most = other, gain
+    return best
+
+
+@inline
+def _gain(problem: Problem, nodes: np.ndarray, edge: int, length: float, other: int) -> float:
+    edge, other = unsigned(edge), unsigned(other)
+    old = length + distance(problem, nodes[other], nodes[other + 1])
+    new = distance(problem, nodes[edge], nodes[other])
+    return old * (1.0 - ROUNDING) - new - distance(problem, nodes[edge + 1], nodes[other + 1])
