@@ -9,7 +9,9 @@ from tsc_env.game.nearest import nearest
 from tsc_env.game.paths import COMPASS_X, COMPASS_Y
 from tsc_env.game.randomness import derive_seed, to_fraction
 from tsc_env.game.state import State
+from tsc_env.jit import lanes
 from tsc_env.jit.compiler import inline, kernel
+from tsc_env.jit.lanes import WIDTH
 
 
 class Reflex:
@@ -61,7 +63,7 @@ class Voronoi(Reflex):
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         targets, slots = np.full(seats.shape, WAIT), games.arrays.worth.shape[1]
-        _voronoi(games.arrays, seats, games.rules.cooperative, np.empty((2, slots)), targets)
+        _voronoi(games.arrays, seats, games.rules.cooperative, np.empty(slots), targets)
         return targets
 
 
@@ -107,21 +109,27 @@ def _greedy(games: Games, seats: np.ndarray, targets: np.ndarray) -> None:
 def _voronoi(
     games: Games, seats: np.ndarray, may_wait: bool, scratch: np.ndarray, targets: np.ndarray
 ) -> None:
-    first_arrival, mine = scratch[0], scratch[1]
     for g in range(len(seats)):
-        distances, tolerance = games.distances[g], games.game[g].tolerance
-        for obj in range(len(mine)):
-            first_arrival[obj] = np.inf
         for seat in range(seats.shape[1]):
-            for obj in range(len(mine)):
-                first_arrival[obj] = min(first_arrival[obj], distances[seat, obj])
-        for seat in range(seats.shape[1]):
-            for obj in range(len(mine)):
-                is_mine = distances[seat, obj] <= first_arrival[obj] + tolerance
-                mine[obj] = distances[seat, obj] if is_mine else np.inf
-                if is_mine:  # The lowest seat wins a tie, so no later one can claim it.
-                    first_arrival[obj] = -np.inf
             if seats[g, seat]:
-                targets[g, seat] = nearest(mine, tolerance)
-                if targets[g, seat] == WAIT and not may_wait:
-                    targets[g, seat] = nearest(distances[seat], tolerance)
+                targets[g, seat] = voronoi_target(games, g, seat, may_wait, scratch)
+
+
+@inline
+def voronoi_target(games: Games, g: int, seat: int, may_wait: bool, mine: np.ndarray) -> int:
+    """`mine` is working space, (slots,)."""
+    tolerance = games.game[g].tolerance
+    for block in range(0, len(mine), WIDTH):
+        own = lanes.load(games.distances, (g, seat, block))
+        lower, higher = lanes.full(np.inf), lanes.full(np.inf)
+        for other in range(games.players.shape[1]):
+            theirs = lanes.load(games.distances, (g, other, block))
+            lower = lanes.minimum(lower, theirs) if other < seat else lower
+            higher = lanes.minimum(higher, theirs) if other >= seat else higher
+        instant = lanes.minimum(lower, higher) + tolerance
+        is_mine = (own <= instant) & (lower > instant)  # A lower seat wins a tie.
+        lanes.store(mine, (block,), lanes.where(is_mine, own, np.inf), WIDTH)
+    target = nearest(mine, tolerance)
+    if target == WAIT and not may_wait:
+        return nearest(games.distances[g, seat], tolerance)
+    return target

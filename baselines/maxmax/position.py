@@ -34,7 +34,7 @@ class Position(NamedTuple):
     # (slots, listed) int32: each object's nearest, worked out when first needed
     neighbours: np.ndarray
     neighbour_counts: np.ndarray  # (slots,) int32, or -1 before that
-    distances: np.ndarray  # (slots,) working space
+    distances: np.ndarray  # (players, slots) working space
 
 
 def allocate_position(games: Games, depth: int, width: int) -> Position:
@@ -45,7 +45,7 @@ def allocate_position(games: Games, depth: int, width: int) -> Position:
         worth=np.zeros(slots),
         neighbours=np.empty((slots, listed), np.int32),
         neighbour_counts=np.empty(slots, np.int32),
-        distances=np.empty(slots),
+        distances=np.empty((players, slots)),
     )
 
 
@@ -78,12 +78,12 @@ def list_moves(
     """Step 3: fill `moves` with the nearest objects that are left. Returns how many there are."""
     tolerance, here = games.game[g].tolerance, mover.on_object
     if here == WAIT:
-        _measure(position.distances, position.worth, games, grid, g, mover)
-        return list_nearest(position.distances, tolerance, moves, len(moves))
+        measure(position.distances[0], position.worth, games, grid, g, mover)
+        return list_nearest(position.distances[0], tolerance, moves, len(moves))
     neighbours = position.neighbours[unsigned(here)]
     if position.neighbour_counts[here] < 0:
-        _measure(position.distances, games.worth[g], games, grid, g, mover)
-        found = list_nearest(position.distances, tolerance, neighbours, len(neighbours))
+        measure(position.distances[0], games.worth[g], games, grid, g, mover)
+        found = list_nearest(position.distances[0], tolerance, neighbours, len(neighbours))
         position.neighbour_counts[here] = found
     count = 0
     for index in range(position.neighbour_counts[here]):
@@ -120,7 +120,7 @@ def make_move(
     if rival_arrival == np.inf:
         worth, position.worth[obj] = position.worth[obj], 0.0
         for other in range(len(before)):
-            if other != seat and _is_near(games, grid, g, before[other], obj, radius):
+            if radius > 0.0 and other != seat and _is_near(games, grid, g, before[other], obj, radius):
                 after[other].territory -= worth
         mover.x, mover.y = games.object_x[g, obj], games.object_y[g, obj]
         mover.clock, mover.on_object = arrival, obj
@@ -129,21 +129,8 @@ def make_move(
         _go_part_way(games, grid, g, mover, obj, trip, max(rival_arrival - mover.clock, 0.0))
         # A moment later than the rival, whose turn it must be to take the object or leave it.
         mover.clock, mover.on_object = rival_arrival + 2 * tolerance, WAIT
-    mover.territory = _territory(position, games, grid, g, mover, radius)
-
-
-@inline
-def evaluate(position: Position, level: int, k: float, values: np.ndarray) -> None:
-    """Equations 1 to 3, for each team: its score and territory, less everyone else's."""
-    movers, everyone = position.movers[level], 0.0
-    for team in range(len(values)):
-        values[team] = 0.0
-    for seat in range(len(movers)):
-        prospect = movers[seat].score + k * movers[seat].territory
-        values[unsigned(movers[seat].team)] += prospect
-        everyone += prospect
-    for team in range(len(values)):
-        values[team] -= everyone - values[team]
+    if radius > 0.0:
+        mover.territory = _territory(position, games, grid, g, mover, radius)
 
 
 @inline
@@ -154,7 +141,7 @@ def _distance(games: Games, grid: Grid | None, g: int, mover: Record, obj: int) 
 
 
 @inline
-def _measure(
+def measure(
     distances: np.ndarray, worth: np.ndarray, games: Games, grid: Grid | None, g: int, mover: Record
 ) -> None:
     if grid is None:

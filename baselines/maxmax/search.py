@@ -11,10 +11,10 @@ from tsc_env.game.arrays import WAIT, Games, Grid, record
 from tsc_env.game.nearest import nearest
 from tsc_env.jit.compiler import inline, kernel, unsigned
 
+from .evaluation import evaluate
 from .position import (
     Position,
     allocate_position,
-    evaluate,
     list_moves,
     make_move,
     next_to_move,
@@ -25,6 +25,8 @@ CONTROL = record(
     depth=np.int64,
     k=np.float64,
     territory=np.float64,  # the radius, as a share of the field's longer side
+    softness=np.float64,  # a length, or 0 for the paper's evaluation
+    p=(np.float64,3),
     prune=np.bool_,
     job=np.int64,  # game × players + seat: the move being worked on
     level=np.int64,  # where its search has paused, or -1 if it has not begun
@@ -50,24 +52,26 @@ class Search(NamedTuple):
     values: np.ndarray  # (levels, teams): each team's value of the best move so far
     assured: np.ndarray  # (levels, 2): what each of two teams can get elsewhere; alpha and -beta
     merit: np.ndarray  # a hash table: how well a move refutes, by level, seat and where from
+    expected: np.ndarray  # (games, players) int64: moves that are taken as made, or WAIT
     targets: np.ndarray  # (games, players) int64: the result
     outlooks: np.ndarray  # (games, players): its value for the seat's team
 
 
 def new_search(
-    games: Games, depth: int, width: int, k: float, territory: float, prune: bool
+    games: Games, depth: int, width: int, k: float, territory: float, prune: bool, softness: float = 0.0, p=(0,0,0)
 ) -> Search:
     """Room for searches of up to `depth`. `restart` begins each."""
     teams, levels = int(games.rules["teams"][0]), depth + 2
     slots = games.worth.shape[1]
     return Search(
-        control=np.array([(0, k, territory, prune and teams == 2, 0, 0, 0, True)], CONTROL),
+        control=np.array([(0, k, territory, softness, p, prune and teams == 2, 0, 0, 0, True)], CONTROL),
         position=allocate_position(games, depth, width),
         frames=np.zeros(levels, FRAME),
         moves=np.zeros((levels, max(min(width, slots), 1)), np.int32),
         values=np.zeros((levels, teams)),
         assured=np.zeros((levels, 2)),
         merit=np.zeros(2 ** min(8 + depth, 16), np.int64),
+        expected=np.full(games.players.shape, WAIT),
         targets=np.full(games.players.shape, WAIT),
         outlooks=np.zeros(games.players.shape),
     )
@@ -90,6 +94,7 @@ def think(search: Search, games: Games, grid: Grid | None, seats: np.ndarray, no
         if seats[g, seat]:
             game = games.game[g]
             radius = control.territory * max(game.width, game.height) + game.tolerance
+            radius = 0.0 if control.softness > 0.0 else radius  # which spares keeping territories
             if control.level < 0:
                 _set_up_root(search, games, grid, seats, g, seat, radius)
             if not _descend(search, games, grid, g, radius, pause_at):
@@ -113,16 +118,16 @@ def _set_up_root(
     seat: int,
     radius: float,
 ) -> None:
-    """The position as it stands, after the moves already chosen for this seat's teammates."""
+    """The position as it stands, after the moves chosen for teammates or expected of rivals."""
     position = search.position
     set_up(position, games, grid, g, radius)
-    for mate in range(seat):
-        target = search.targets[g, mate]
-        is_mate = seats[g, mate] and games.players[g, mate].team == games.players[g, seat].team
-        if is_mate and target != WAIT and position.worth[target] > 0.0:
-            make_move(position, games, grid, g, 0, mate, target, radius)
-            for other in range(seats.shape[1]):
-                position.movers[0, other] = position.movers[1, other]
+    for other in range(seats.shape[1]):
+        is_mate = seats[g, other] and games.players[g, other].team == games.players[g, seat].team
+        target = search.targets[g, other] if is_mate and other < seat else search.expected[g, other]
+        if target != WAIT and position.worth[target] > 0.0:
+            make_move(position, games, grid, g, 0, other, target, radius)
+            for each in range(seats.shape[1]):
+                position.movers[0, each] = position.movers[1, each]
     search.assured[0, 0] = search.assured[0, 1] = -np.inf
     search.frames[0].seat, search.frames[0].count = seat, -1
     search.control[0].level = 0
@@ -155,7 +160,7 @@ def _descend(
                 search.assured[level, 1] = search.assured[level - 1, 1]
                 continue
             control.is_exhaustive = False
-            evaluate(position, level + 1, control.k, search.values[level + 1])
+            evaluate(position, games, grid, g, level + 1, control, search.values[level + 1])
         elif level == 0:
             control.level, control.nodes = -1, nodes
             return True
@@ -174,7 +179,7 @@ def _open(search: Search, games: Games, grid: Grid | None, g: int, level: int) -
     frame.count = list_moves(position, games, grid, g, mover, search.moves[level])
     frame.tried, frame.best = 0, WAIT
     if frame.count == 0:
-        evaluate(position, level, search.control[0].k, search.values[level])
+        evaluate(position, games, grid, g, level, search.control[0], search.values[level])
 
 
 @inline

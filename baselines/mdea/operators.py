@@ -42,8 +42,8 @@ def splice(
     """Potvin and Bengio's crossovers. The child's route keeps its stops up to `head`, and goes on
     with those after `tail` in the other parent's.
 
-    That is sequence-based crossover. With both at place 0 of the same agent's route, the whole route
-    is replaced, which is route-based. Then repeats are dropped and lost tasks put back.
+    That is sequence-based crossover. With both at place 0 of the same agent's route, the whole
+    route is replaced, which is route-based. Then repeats are dropped and lost tasks put back.
     """
     (row, kept), (donor, skipped) = head, tail
     taken, lost = routes.counts[donor] - skipped, 0

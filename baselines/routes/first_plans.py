@@ -20,7 +20,7 @@ def greedy_plan(problem: Problem, generator: np.random.Generator) -> Routes:
 
 
 def completed_plan(problem: Problem, plan: Sequence[np.ndarray]) -> Routes:
-    """A plan without limits on its routes, with each stop that it lacks put where it costs least."""
+    """The plan, with each stop that it lacks put where it costs least. Limits are not kept."""
     routes = make_routes(problem, plan)
     _insert_each(problem, routes, np.setdiff1d(np.arange(problem.stops), np.concatenate(plan)))
     return routes

@@ -12,14 +12,20 @@ _EQUAL_POINTS = 1e-12
 @inline
 def standing(games: Games, g: int, team: int) -> int:
     """1 if the team leads alone, 0 if it shares the top, and -1 if it is behind."""
+    lead = lead_of(games, g, team)
+    if abs(lead) * games.game[g].per_total_value <= _EQUAL_POINTS:
+        return 0
+    return 1 if lead > 0.0 else -1
+
+
+@inline
+def lead_of(games: Games, g: int, team: int) -> float:
+    """The team's points less the best other team's."""
     best_other = -np.inf
     for other in range(games.rules[0].teams):
         if other != team:
             best_other = max(best_other, _team_points(games, g, other))
-    lead = _team_points(games, g, team) - best_other
-    if abs(lead) * games.game[g].per_total_value <= _EQUAL_POINTS:
-        return 0
-    return 1 if lead > 0.0 else -1
+    return _team_points(games, g, team) - best_other
 
 
 @inline

@@ -186,6 +186,7 @@ def _register_operator(function: Any, instruction: str, operand: Any, result: An
 _register_operator(operator.add, "fadd", _NUMBERS, _NUMBERS)
 _register_operator(operator.sub, "fsub", _NUMBERS, _NUMBERS)
 _register_operator(operator.mul, "fmul", _NUMBERS, _NUMBERS)
+_register_operator(operator.truediv, "fdiv", _NUMBERS, _NUMBERS)
 _register_operator(operator.lt, "<", _NUMBERS, _TRUTHS)
 _register_operator(operator.le, "<=", _NUMBERS, _TRUTHS)
 _register_operator(operator.gt, ">", _NUMBERS, _TRUTHS)

@@ -1,0 +1,1 @@
+"""The champion: our strongest agent, from no paper."""

@@ -1,0 +1,57 @@
+"""What the benchmarks share: the public data, timing, and tables in Markdown."""
+
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parents[1]
+IMAGES = ROOT / "docs" / "images"
+
+
+def data_file(name: str) -> Path:
+    path = Path(os.environ.get("TSC_DATA", ROOT.parent / "shared" / "data")) / name
+    if not path.is_file():
+        raise SystemExit(f"{path} is missing; set TSC_DATA to a folder with tsplib/ and movingai/")
+    return path
+
+
+def pin_to_one_core() -> None:
+    """Do this before importing a library that counts the cores."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+
+
+def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, float]:
+    """The result, and the processor seconds that it took."""
+    began = time.process_time()
+    result = function(*arguments, **options)
+    return result, time.process_time() - began
+
+
+def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Each row is printed as soon as it is worked out."""
+    print(f"\n{title}\n\n| {' | '.join(headers)} |\n|{'---|' * len(headers)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def gap(ours: float, theirs: float) -> str:
+    return f"{ours / theirs - 1:+.1%}"
+
+
+def new_figure(panels: int) -> tuple[Any, Any]:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.6 * panels, 3.7), layout="constrained")
+    axes = figure.subplots(1, panels)
+    for panel in axes:
+        panel.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def colour(index: int) -> tuple[float, ...]:
+    from tsc_env.view.palette import seat_colour
+
+    return tuple(channel / 255 for channel in seat_colour(index))
