@@ -6,11 +6,14 @@ from .agents.protocol import Agent
 from .agents.registry import make_agent
 from .checks import InputError
 from .envs.forms import register_scenarios as _register_scenarios
+from .files.replay_json import load_replay
 from .game.arrays import WAIT
 from .game.batch import Batch
 from .game.instance import Instance
 from .game.state import State
 from .match import Result, run_game
+from .recording import record_replays
+from .replay import Replay
 from .setup.loading import load
 
 __version__ = "0.1.0"
@@ -22,13 +25,16 @@ __all__ = [
     "InputError",
     "Instance",
     "PolicyAgent",
+    "Replay",
     "Result",
     "State",
     "competition_v0",
     "dispatch_v0",
     "load",
+    "load_replay",
     "make_agent",
     "meeting_v0",
+    "record_replays",
     "run_game",
     "tour_v0",
 ]

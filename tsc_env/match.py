@@ -1,9 +1,9 @@
 """Plays one game between agents. Matches and tournaments are built on this one loop."""
 
 import secrets
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from .agents.protocol import AgentLike
 from .checks import InputError, brief, seed_number
 from .game.arena import Arena
 from .game.state import State
+from .replay import GameLog, Replay
 from .setup.options import read_options
 from .setup.settings import Settings, settle
+
+Entry = TypeVar("Entry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Result:
     finished: bool  # False if `max_cycles` cut the game off
     steps: int
     seed: int
+    replay: Replay = field(repr=False)
 
 
 def run_game(
@@ -43,10 +47,10 @@ def run_game(
         raise InputError(f"agents must be a list, one for each team or seat; got {brief(agents)}")
     seed = secrets.randbits(63) if seed is None else seed_number(seed)
     settings = game_settings(scenario, options, len(agents))
-    end = play(agents, settings.arena(1), seed)
-    return Result(
-        end.scores, end.winners, end.time, end.travelled, end.cost, end.finished, end.steps, seed
-    )
+    log = GameLog(scenario, list(map(agent_name, by_seat(agents, settings.rules.teams))))
+    end = play(agents, settings.arena(1), seed, log.add)
+    figures = end.scores, end.winners, end.time, end.travelled, end.cost, end.finished, end.steps
+    return Result(*figures, seed, log.replay())
 
 
 def game_settings(scenario: str, options: dict[str, Any], agents: int) -> Settings:
@@ -58,20 +62,35 @@ def game_settings(scenario: str, options: dict[str, Any], agents: int) -> Settin
     return settle(scenario, read_options(options), None if is_whole_team else agents)
 
 
-def play(agents: Sequence[AgentLike], arena: Arena, seed: int) -> State:
-    """Deal a game in the arena and play it to its end."""
-    teams = arena.rules.teams
-    distinct, holders = index_agents(agents)
-    if len(agents) == max(teams) + 1 != len(teams):
-        holders = [holders[team] for team in teams]
-    elif len(agents) != len(teams):
-        raise InputError(
-            f"got {len(agents)} agents for {len(teams)} players in {max(teams) + 1} teams; "
-            "give one for each team or one for each seat"
-        )
+def play(
+    agents: Sequence[AgentLike],
+    arena: Arena,
+    seed: int,
+    watch: Callable[[State], None] = lambda state: None,
+) -> State:
+    """Deal a game in the arena and play it to its end. `watch` is given every state."""
+    distinct, holders = index_agents(by_seat(agents, arena.rules.teams))
     state = arena.start(seed)
+    watch(state)
     lineup = Lineup(distinct)
     lineup.begin(dict(enumerate(holders)), state.blanked(), arena.agent_seed(0))
     while not state.over:
         state = state.step(list(lineup.moves(state.blanked()).values()))
+        watch(state)
     return state
+
+
+def by_seat(agents: Sequence[Entry], teams: tuple[int, ...]) -> list[Entry]:
+    """Each seat's agent, given one for each team or one for each seat."""
+    if len(agents) == len(teams):
+        return list(agents)
+    if len(agents) != max(teams) + 1:
+        raise InputError(
+            f"got {len(agents)} agents for {len(teams)} players in {max(teams) + 1} teams; "
+            "give one for each team or one for each seat"
+        )
+    return [agents[team] for team in teams]
+
+
+def agent_name(agent: AgentLike) -> str:
+    return agent if isinstance(agent, str) else getattr(agent, "__name__", type(agent).__name__)

@@ -1,6 +1,6 @@
 """What every form of environment offers beside its framework's own interface."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gymnasium import spaces
@@ -12,11 +12,17 @@ from ..encoding.global_state import global_states, state_size
 from ..game.arrays import POINT
 from ..game.moves import pack_move
 from ..game.state import State
+from ..replay import Replay
+from ..view.pace import check_speed
 from ..view.text import describe
 from .engine import Engine
 from .seating import seat_of
+from .watched import WatchedEngine
 
-RENDER_MODES = ["ansi"]
+if TYPE_CHECKING:
+    from ..view.live import LiveView
+
+RENDER_MODES = ["human", "rgb_array", "ansi"]
 
 
 class EngineEnv:
@@ -29,6 +35,29 @@ class EngineEnv:
         mode = engine.settings.options.render_mode
         self.render_mode = one_of("render_mode", mode, [None, *RENDER_MODES])
         self._state_spaces: dict[int, spaces.Box] = {}
+        self._view: LiveView | None = None
+        if self.render_mode in ("human", "rgb_array"):
+            from ..view import live  # It needs the extra `render`.
+
+            self._view = live.LiveView(self.render_mode)
+            self.watched_engine().watchers.append(self._view.follow)
+
+    def watched_engine(self) -> WatchedEngine:
+        """The engine, which from now on logs its games. Until this is called, none is logged."""
+        if not isinstance(self._engine, WatchedEngine):
+            self._engine = WatchedEngine(self._engine)
+        return self._engine
+
+    @property
+    def render_speed(self) -> float:
+        """How many times the usual pace the window moves at."""
+        return 1.0 if self._view is None else self._view.speed
+
+    @render_speed.setter
+    def render_speed(self, value: float) -> None:
+        speed = check_speed(value)
+        if self._view is not None:
+            self._view.speed = speed
 
     @property
     def max_cycles(self) -> int:
@@ -52,6 +81,8 @@ class EngineEnv:
 
     def close(self) -> None:
         self._engine.close()
+        if self._view is not None:
+            self._view.close()
 
     def _present(self, flat: np.ndarray, mask: np.ndarray, dt: Any) -> tuple[Any, dict[str, Any]]:
         """The observation and the info, with the mask where the options put it."""
@@ -64,6 +95,8 @@ class EngineEnv:
         return global_states(self._engine.settings.codec, self._engine.arena)
 
     def _render(self, g: int) -> Any:
+        if self._view is not None:
+            return self._view.render(g, self.watched_engine().log_of(g))
         return None if self.render_mode is None else describe(self._engine.snapshot(g))
 
 
@@ -79,6 +112,13 @@ class OneGameEnv(EngineEnv):
     def game(self) -> State:
         """A read-only snapshot of the game."""
         return self._engine.snapshot(0)
+
+    @property
+    def replay(self) -> Replay:
+        """The game so far, once `tsc_env.record_replays` has been given the environment."""
+        if not isinstance(self._engine, WatchedEngine):
+            raise InputError("this environment keeps no moves; give it to record_replays first")
+        return self._engine.log_of(0).replay()
 
     def state(self) -> np.ndarray:
         """The whole board, for a central critic."""

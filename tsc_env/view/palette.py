@@ -4,7 +4,7 @@ Colour = tuple[int, int, int]
 
 PAPER: Colour = (255, 255, 255)
 FIELD: Colour = (248, 247, 243)
-RULING: Colour = (226, 224, 217)
+RULING: Colour = (233, 231, 225)
 WALL: Colour = (184, 186, 192)
 OBJECT: Colour = (72, 76, 86)
 INK: Colour = (28, 30, 36)
@@ -27,6 +27,12 @@ _SEATS: tuple[Colour, ...] = (
 def seat_colour(seat: int) -> Colour:
     """Red, green and blue from 0 to 255. Past eight seats they repeat, and the numbers tell."""
     return _SEATS[seat % len(_SEATS)]
+
+
+def label_colour(seat: int) -> Colour:
+    """What a seat's number is written in, on the seat's colour."""
+    red, green, blue = seat_colour(seat)
+    return INK if 0.299 * red + 0.587 * green + 0.114 * blue > 140 else PAPER
 
 
 def blend(colour: Colour, ground: Colour, share: float) -> Colour:

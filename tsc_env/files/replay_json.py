@@ -1,0 +1,123 @@
+"""The replay file. docs/viewing.md describes it."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ..checks import InputError, brief, flag, real_number, refuse_unknown
+from ..game.instance import Instance
+from ..game.state import State
+from ..limits import MAX_FILE_BYTES
+from ..replay import RULE_OPTIONS, Ending, GameLog, Replay, ending_of, opening_of
+from .board_json import format_parts, parse_parts
+from .json_document import as_list, as_object, check_format, count_entries, parse_document
+from .text import FilePath, naming, read_text
+
+FORMAT, VERSION = "tsc-env replay", 1
+MOST_ENTRIES = 4_000_000
+_KEYS = ("format", "version", "scenario", "names", "options", "board", "moves", "result")
+_SAME = 1e-9  # Another processor or compiler may round the last digits differently.
+
+
+def load_replay(path: FilePath) -> Replay:
+    """Read a replay and play it again through the rules. Raises if it ends another way."""
+    with naming(path):
+        return parse_replay(read_text(path))
+
+
+def format_replay(replay: Replay) -> str:
+    options = {name: getattr(replay.rules, name) for name in RULE_OPTIONS}
+    header = FORMAT, VERSION, replay.scenario, replay.names, options
+    parts = (
+        *map(json.dumps, header),
+        as_object(format_parts(replay.board)),
+        as_list(map(json.dumps, replay.moves)),
+        json.dumps(replay.ending._asdict()),
+    )
+    text = as_object(dict(zip(_KEYS, parts, strict=True))) + "\n"
+    if len(text) > MAX_FILE_BYTES or count_entries(text) > MOST_ENTRIES:
+        raise InputError(f"a game of {len(replay.moves):,} steps is too long for a replay file")
+    return text
+
+
+def parse_replay(text: str) -> Replay:
+    document = parse_document(text, "replay", MOST_ENTRIES)
+    if not isinstance(document, dict):
+        raise InputError("this is not a replay, which is a JSON object")
+    check_format("replay", document.get("format"), document.get("version"), VERSION)
+    _require_keys("the replay", document, _KEYS)
+    _require_keys('"options"', document["options"], RULE_OPTIONS)
+    board = _parse_board(document["board"])
+    names = _by_seat("names", document["names"], len(board.starts))
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"names must be text; got {brief(names)}")
+    claimed = _parse_ending(document["result"], len(board.starts))
+
+    log = GameLog(document["scenario"], names)
+    log.add(opening_of(document["scenario"], board, document["options"]))
+    _play(document["moves"], log)
+    _compare(claimed, log.latest)
+    return log.replay()
+
+
+def _require_keys(where: str, given: Any, keys: tuple[str, ...]) -> None:
+    if not isinstance(given, dict):
+        raise InputError(f"{where} must be a JSON object; got {brief(given)}")
+    refuse_unknown("key", given, keys)
+    if missing := [key for key in keys if key not in given]:
+        raise InputError(f'{where} has no "{missing[0]}"')
+
+
+def _by_seat(name: str, given: Any, players: int) -> list[Any]:
+    if not isinstance(given, list) or len(given) != players:
+        raise InputError(f"{name} must be a list of {players}, one a seat; got {brief(given)}")
+    return given
+
+
+def _parse_board(parts: Any) -> Instance:
+    board = parse_parts(parts)
+    if board.objects is None or board.starts is None:
+        raise InputError('the board of a replay needs its "objects" and "starts"')
+    return Instance(
+        objects=board.objects,
+        values=board.values,
+        starts=board.starts,
+        size=board.size,
+        walls=board.walls,
+        appear=board.appear,
+    )
+
+
+def _parse_ending(result: Any, players: int) -> Ending:
+    _require_keys('"result"', result, Ending._fields)
+    scores, travelled = (
+        tuple(real_number(name, each, most=1e300) for each in _by_seat(name, result[name], players))
+        for name in ("scores", "travelled")
+    )
+    time = real_number("time", result["time"], most=1e300)
+    return Ending(time, scores, travelled, flag("finished", result["finished"]))
+
+
+def _play(steps: Any, log: GameLog) -> None:
+    if not isinstance(steps, list):
+        raise InputError(f'"moves" must be a list with an entry for each step; got {brief(steps)}')
+    for number, moves in enumerate(steps, 1):
+        if log.latest.over:
+            raise _differs(f"the game ends after {number - 1} of its {len(steps)} steps")
+        try:
+            log.add(log.latest.step(_by_seat("the moves", moves, len(log.names))))
+        except InputError as error:
+            raise InputError(f"step {number}: {error}") from None
+
+
+def _compare(claimed: Ending, end: State) -> None:
+    for name, said, found in zip(Ending._fields, claimed, ending_of(end), strict=True):
+        if not np.allclose(np.array(said, float), np.array(found, float), rtol=_SAME, atol=0):
+            raise _differs(f'it gives "{name}" {brief(found)} where the file has {brief(said)}')
+
+
+def _differs(how: str) -> InputError:
+    return InputError(
+        f"played again, the result differs: {how}; the file was edited, or made under other rules"
+    )

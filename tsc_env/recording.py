@@ -1,0 +1,62 @@
+"""Records an environment's games as replays."""
+
+from pathlib import Path
+from typing import TypeVar
+
+from .checks import InputError, brief, whole_number
+from .envs.common import EngineEnv
+from .files.text import FilePath, naming
+from .replay import GameLog
+
+Env = TypeVar("Env")
+
+
+def record_replays(env: Env, folder: FilePath | None = None, *, every: int = 1) -> Env:
+    """Keep the moves of each game from the next reset on, and return the environment.
+
+    With a `folder`, every `every`th game that ends is written there, starting with the first.
+    `env.unwrapped.replay` is the game in play. It takes any form of environment under any
+    wrappers: it listens below them, where even a game that autoreset ends is seen whole.
+    """
+    base = getattr(env, "unwrapped", None)
+    if not isinstance(base, EngineEnv):
+        raise InputError(
+            f"record_replays needs one of tsc-env's environments; got {brief(env)}. "
+            "Where several are joined into a vector, give it each before they are joined"
+        )
+    every = whole_number("every", every, 1)
+    writers = [] if folder is None else [_Writer(_make_folder(folder), every)]
+    base.watched_engine().watchers.extend(writers)
+    return env
+
+
+class _Writer:
+    def __init__(self, folder: Path, every: int) -> None:
+        self._folder, self._every, self._ended = folder, every, 0
+        self._unwritten: dict[int, GameLog] = {}
+
+    def __call__(self, g: int, log: GameLog) -> None:
+        earlier = self._unwritten.pop(g, log)
+        if earlier is not log:  # A reset ended it, as after a wrapper's time limit.
+            self._write(earlier)
+        if log.latest.over:
+            self._write(log)
+        elif log.moves:
+            self._unwritten[g] = log
+
+    def _write(self, log: GameLog) -> None:
+        number, self._ended = self._ended, self._ended + 1
+        if number % self._every == 0:
+            # The seed keeps apart the files of environments that share a folder.
+            seed = log.latest.arrays.game["seed"][0]
+            log.replay().save(self._folder / f"{number:06}-seed-{seed}.json")
+
+
+def _make_folder(folder: FilePath) -> Path:
+    with naming(folder):
+        path = Path(folder).expanduser().absolute()
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder: {error.strerror}") from None
+    return path

@@ -1,0 +1,53 @@
+"""What happened within a step, which its two states do not say. The rules' own functions tell."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..game import grid as on_grid
+from ..game import open_field
+from ..game.arrays import Games, Grid, Scratch, allocate_scratch
+from ..game.state import State, branch
+from ..jit.compiler import kernel
+
+
+class Retraced(NamedTuple):
+    reached: np.ndarray  # (players, objects) bool: who reached what at the step's end
+    covered: np.ndarray  # (players,) how far each went, and so for how long
+    cells: np.ndarray  # (players, dt + 1, 2) on a grid, the x, y of each after each time unit
+
+
+def retrace(before: State, after: State) -> Retraced:
+    # The players as they were once they had aimed: at the old places, with the new goals.
+    games = branch(before.arrays, before.arrays, 0)
+    games.players[...] = after.arrays.players
+    games.players["x"], games.players["y"] = before.positions.T
+    dt = float(after.arrays.game["dt"][0])
+    covered = np.minimum(games.players["trip"][0], dt)
+    scratch = allocate_scratch(games, before.grid)
+    cells = np.empty((len(covered), 0 if before.grid is None else int(covered.max()) + 1, 2))
+    if before.grid is None:
+        _retrace_lines(games, scratch)
+    else:
+        _retrace_paths(games, before.grid, scratch, dt, cells)
+    reached_at = scratch.reached_at[:, : len(before.present)]
+    instant = reached_at.min(initial=np.inf) + games.game["tolerance"][0]
+    return Retraced((reached_at <= instant) & before.present & ~after.present, covered, cells)
+
+
+@kernel
+def _retrace_lines(games: Games, scratch: Scratch) -> None:
+    for seat in range(games.players.shape[1]):
+        open_field.foresee(games, scratch, 0, seat)
+
+
+@kernel
+def _retrace_paths(
+    games: Games, grid: Grid, scratch: Scratch, dt: float, cells: np.ndarray
+) -> None:
+    for seat in range(games.players.shape[1]):
+        on_grid.foresee(games, grid, scratch, 0, seat, dt)
+        player = games.players[0, seat]
+        for elapsed in range(cells.shape[1]):
+            cells[seat, elapsed, 0], cells[seat, elapsed, 1] = player.x, player.y
+            on_grid.advance(games, grid, scratch, 0, seat, 1.0)

@@ -1,0 +1,69 @@
+"""Where a board's things go in a picture, and how large they are. Frames and the page share it."""
+
+import math
+
+import numpy as np
+
+from .timeline import Timeline
+
+MARGIN = 22.0  # pixels round the field, so that a player on its edge shows whole
+_MOST_RULED = 40  # A field with a longer side than this has no lines at whole coordinates.
+
+
+class Stage:
+    """The board within `room` pixels, with y downward as in a map's rows.
+
+    With `crop`, a field that is mostly empty is cut down to where the game is.
+    """
+
+    def __init__(self, timeline: Timeline, room: tuple[float, float], crop: bool) -> None:
+        board = timeline.board
+        self.on_grid = board.walls is not None
+        low, high = np.zeros(2), np.array(board.size)
+        if self.on_grid:  # A position is the middle of its cell.
+            low, high = low - 0.5, high - 0.5
+        elif crop:
+            low, high = _cropped(timeline, low, high)
+        self._low = low
+        self.zoom = float(min((np.array(room) - 2 * MARGIN) / (high - low)))  # pixels a unit
+        self.field: tuple[float, float] = tuple(((high - low) * self.zoom).tolist())
+        self.is_ruled = 4 <= max(board.size) <= _MOST_RULED and not low.any()
+        self.is_ruled |= self.on_grid and self.zoom >= 10
+
+        elbow_room = math.sqrt(self.field[0] * self.field[1] / max(len(board.objects), 1))
+        usual = min(max(0.17 * elbow_room, 1.2), 6.0 if len(board.objects) > 45 else 8.0)
+        if self.on_grid:
+            usual = min(usual, max(0.3 * self.zoom, 5.5))
+        # Area follows value, within bounds that keep the least visible and the greatest in place.
+        typical = np.median(board.values) if len(board.values) else 1.0
+        self.radii = usual * np.clip(np.sqrt(board.values / typical), 0.6, 2.0)  # (objects,)
+        self.mark_radius = max(0.5 * usual, 1.2)  # of what is left where an object was
+        self.tie_radius = 2.2 * self.mark_radius + 1.5
+        self.player_radius = 12.0 if len(timeline.names) <= 8 and usual >= 8 else 9.5
+        self.track_width = 2.4 if usual >= 4 else 1.4
+        # Objects of the least value go without a number, which would only be clutter.
+        self.labelled = (self.radii >= 7) & (board.values > board.values.min(initial=np.inf))
+
+    def pixels(self, points: np.ndarray) -> np.ndarray:
+        """Points of the board, in pixels from the field's top left corner."""
+        return (np.asarray(points) - self._low) * self.zoom
+
+    def track_shift(self, seat: int, players: int) -> float:
+        """Paths on a grid often share cells, so each keeps to a lane of its own."""
+        if not self.on_grid or players > 8:
+            return 0.0
+        return (seat - (players - 1) / 2) * min(self.track_width + 0.4, max(self.zoom / players, 1))
+
+
+def _cropped(
+    timeline: Timeline, low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    visited = [(corner.x, corner.y) for track in timeline.tracks for corner in track]
+    points = np.vstack((timeline.board.objects, visited))
+    least, most = points.min(axis=0), points.max(axis=0)
+    if len(timeline.board.objects) < 20 or ((most - least) / high).prod() > 0.5:
+        return low, high
+    border = 0.03 * (most - least).max()
+    if border < 1e-9 * high.max():  # All on one spot, where there is nothing to enlarge.
+        return low, high
+    return np.maximum(least - border, low), np.minimum(most + border, high)
