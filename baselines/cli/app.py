@@ -11,7 +11,9 @@ from .agents import agents
 from .meet import meet
 from .output import printable
 from .plan import plan
+from .play import play
 from .tournament import match, tournament
+from .view import view
 
 app = typer.Typer(
     help="The Traveling-Salesman Competition and its baselines.",
@@ -19,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (match, tournament, plan, meet, agents):
+for command in (match, tournament, plan, meet, play, view, agents):
     app.command()(command)
 
 

@@ -7,8 +7,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from tsc_env.checks import InputError
+from tsc_env.files.text import naming
+from tsc_env.replay import kind_of_file
 
-from ..tournament.export import write_csv
+from ..tournament.export import write_csv, write_replays
 from ..tournament.report import write_report
 from ..tournament.run import run_tournament
 from ..tournament.standings import Standings
@@ -24,6 +26,10 @@ Workers = Annotated[int, Option(help="How many processes play at once.")]
 Timeout = Annotated[
     float | None, Option(help="An agent that takes more seconds forfeits the game.")
 ]
+ReplayFile = Annotated[
+    Path | None,
+    Option(help="Save the first game as .json, .html, .gif or .png; with {game} in the name, all."),
+]
 
 
 @with_game_flags
@@ -34,14 +40,19 @@ def match(
     ] = 100,
     seed: Seed = None,
     suite: SuiteName = None,
+    replay: ReplayFile = None,
     workers: Workers = 1,
     move_timeout: Timeout = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
     """Play agents against each other, all in the same games."""
+    check_replay_file(replay, options.get("instance", []))
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
-    _show(_run(agents, games=games, together=True, **options), as_json, is_match=True)
+    standings = _run(agents, games=games, together=True, **options)
+    _show(standings, as_json, is_match=True)
+    if replay:
+        write_replays(standings, replay)
 
 
 @with_game_flags
@@ -57,6 +68,7 @@ def tournament(
     ] = None,
     csv: Annotated[Path | None, Option(help="Write every game to this CSV file.")] = None,
     report: Annotated[Path | None, Option(help="Write tables and plots to this HTML file.")] = None,
+    replay: ReplayFile = None,
     workers: Workers = 1,
     cluster: Annotated[
         str | None, Option(help="Play on the Dask scheduler at this address.")
@@ -66,7 +78,9 @@ def tournament(
     **options: Any,
 ) -> None:
     """Play every pair of agents on the same boards, and rate them."""
-    _check_outputs([path for path in (out, csv, report) if path], options.get("instance", []))
+    outputs, inputs = [path for path in (out, csv, report) if path], options.get("instance", [])
+    _check_outputs(outputs, inputs)
+    check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
     standings = _run(agents or None, games=games, out=out, cluster=cluster, **options)
     _show(standings, as_json, is_match=False)
@@ -74,6 +88,15 @@ def tournament(
         write_csv(standings, csv)
     if report:
         write_report(standings, report)
+    if replay:
+        write_replays(standings, replay)
+
+
+def check_replay_file(replay: Path | None, in_use: list[str]) -> None:
+    if replay:
+        with naming(replay):
+            kind_of_file(replay)
+        _check_outputs([replay], in_use)
 
 
 def _check_outputs(outputs: list[Path], inputs: list[str]) -> None:

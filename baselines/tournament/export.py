@@ -1,12 +1,14 @@
-"""Every game as CSV, with a row for each team."""
+"""The games one by one: as CSV, with a row for each team, and as replays."""
 
 import csv
 import io
+import os
 
 from tsc_env.files.text import FilePath, write_text
 
 from .standings import Standings, game_results
 
+EACH_GAME = "{game}"
 _HEADER = "game,board,seed,team,agent,result,points,cost,finished,time,moves,seconds,forfeit"
 
 
@@ -25,6 +27,17 @@ def write_csv(standings: Standings, path: FilePath) -> None:
             how = result, points, game.cost, int(game.finished), game.time
             writer.writerow((*where, *how, game.moves[team], game.seconds[team], forfeit))
     write_text(path, text.getvalue())
+
+
+def write_replays(standings: Standings, path: FilePath) -> None:
+    """The first game; or with {game} in the name every game that has one, numbered as in CSV."""
+    name, games = os.fspath(path), [game for _, game in standings.played]
+    if EACH_GAME not in name:
+        games[0].replay().save(name)
+        return
+    for number, game in enumerate(games):
+        if game.record is not None:
+            game.replay().save(name.replace(EACH_GAME, str(number)))
 
 
 def _as_text(cell: str) -> str:

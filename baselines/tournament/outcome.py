@@ -1,13 +1,21 @@
 """What is kept of a game."""
 
+import gzip
+import zlib
 from dataclasses import dataclass, field
 
+from tsc_env.checks import InputError
+from tsc_env.files.replay_json import format_replay, parse_replay
+from tsc_env.limits import MAX_FILE_BYTES
+from tsc_env.replay import Replay
+
 OVERRAN = "overran the move timeout"
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """Lists go by team. A forfeited game has only its forfeit and its times."""
+    """Lists go by team. A forfeited game has only its forfeit, its times and its moves so far."""
 
     seed: int
     seconds: list[float] = field(compare=False)  # spent in reset and act
@@ -19,3 +27,24 @@ class Outcome:
     time: float = 0.0
     forfeiter: int | None = None
     reason: str | None = None
+    record: bytes | None = field(default=None, compare=False, repr=False)  # a gzipped replay file
+
+    def replay(self) -> Replay:
+        return unpack_record(self.record)
+
+
+def pack_record(replay: Replay) -> bytes | None:
+    try:
+        return gzip.compress(format_replay(replay).encode(), compresslevel=4, mtime=0)
+    except InputError:  # Too long for a file, which is no reason to lose its result.
+        return None
+
+
+def unpack_record(record: bytes | None) -> Replay:
+    if record is None:
+        raise InputError("the game has no replay: an agent hung or crashed, or it was too long")
+    try:
+        text = zlib.decompressobj(_GZIP).decompress(record, MAX_FILE_BYTES).decode()
+    except (zlib.error, TypeError, UnicodeDecodeError):
+        raise InputError("the game's replay is damaged") from None
+    return parse_replay(text)

@@ -4,6 +4,7 @@ import contextlib
 import copy
 import random
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from tsc_env.agents.protocol import Agent, AgentLike
 from tsc_env.agents.registry import make_agent
 from tsc_env.game.moves import Move, pack_move
 from tsc_env.game.state import State
-from tsc_env.match import play
+from tsc_env.match import by_seat, play
+from tsc_env.replay import GameLog
 from tsc_env.setup.settings import Settings
 
-from .outcome import OVERRAN, Outcome
+from .outcome import OVERRAN, Outcome, pack_record
 from .stopwatch import Stopwatch
 
 _WARM_UP_STEPS = 4
@@ -35,6 +37,7 @@ class Referee:
         stopwatch: Stopwatch,
     ) -> None:
         self._arena, self._agents = settings.arena(1), agents
+        self._scenario = settings.scenario.name
         self._timeout, self._stopwatch = move_timeout, stopwatch
 
     def warm_up(self, names: tuple[str, ...], seed: int) -> None:
@@ -56,16 +59,18 @@ class Referee:
             _Watched(self._agents[name], team, timeout, self._stopwatch)
             for team, name in enumerate(names)
         ]
+        log = GameLog(self._scenario, by_seat(names, self._arena.rules.teams))
         with contextlib.suppress(_Forfeit):
-            end = play(watched, self._arena, seed)
+            end = play(watched, self._arena, seed, log.add)
         seconds, moves = [agent.seconds for agent in watched], [agent.moves for agent in watched]
+        outcome = partial(Outcome, seed, seconds, moves, record=pack_record(log.replay()))
         for team, agent in enumerate(watched):
             if agent.fault:
-                return Outcome(seed, seconds, moves, forfeiter=team, reason=agent.fault)
+                return outcome(forfeiter=team, reason=agent.fault)
         teams = end.rules.teams
         points = np.bincount(teams, end.scores).tolist()
         winners = sorted({teams[seat] for seat in end.winners})
-        return Outcome(seed, seconds, moves, points, winners, end.cost, end.finished, end.time)
+        return outcome(points, winners, end.cost, end.finished, end.time)
 
 
 class _Watched:

@@ -4,7 +4,7 @@ import contextlib
 import hashlib
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,15 @@ import tsc_env
 from tsc_env.checks import InputError
 from tsc_env.files.text import FilePath, naming
 from tsc_env.game.template import Template
+from tsc_env.replay import Replay
 
-from .outcome import Outcome
+from .outcome import Outcome, unpack_record
 from .schedule import GameKey
 
 VERSION = 1
+_SQLITE = b"SQLite format 3\0"
 _APPLICATION = int.from_bytes(b"TSCr")
+_MOST_LISTED = 6
 _LISTS = ("seconds", "moves", "points", "winners")  # kept as JSON
 _COLUMNS = [field.name for field in fields(Outcome)]
 _SCHEMA = (
@@ -30,7 +33,7 @@ _SCHEMA = (
     """CREATE TABLE games (
         board INTEGER, agents TEXT, seed INTEGER, seconds TEXT, moves TEXT, points TEXT,
         winners TEXT, cost REAL, finished INTEGER, time REAL, forfeiter INTEGER, reason TEXT,
-        package_version TEXT, PRIMARY KEY (board, agents))""",
+        record BLOB, package_version TEXT, PRIMARY KEY (board, agents))""",
 )
 
 
@@ -39,7 +42,7 @@ class Store:
 
     def __init__(self, path: FilePath | None, settings: dict[str, Any]) -> None:
         self._path = ":memory:" if path is None else path
-        with self._explaining():
+        with _explaining(self._path):
             place = self._path if path is None else Path(path).expanduser().absolute()
             self._database = sqlite3.connect(place, isolation_level=None)
             try:
@@ -51,7 +54,7 @@ class Store:
     def outcomes(self) -> dict[GameKey, Outcome]:
         query = f"SELECT board, agents, {', '.join(_COLUMNS)} FROM games"
         found = {}
-        with self._explaining():
+        with _explaining(self._path):
             for board, agents, *row in self._database.execute(query):
                 parts = dict(zip(_COLUMNS, row, strict=True))
                 parts |= {name: json.loads(parts[name]) for name in _LISTS}
@@ -67,7 +70,7 @@ class Store:
             )
         ]
         marks = ", ".join("?" * (len(_COLUMNS) + 3))
-        with self._explaining(), self._database:
+        with _explaining(self._path), self._database:
             self._database.execute("BEGIN IMMEDIATE")
             self._database.executemany(f"INSERT OR IGNORE INTO games VALUES ({marks})", rows)
 
@@ -83,12 +86,7 @@ class Store:
                     run(statement)
                 for name, value in settings.items():
                     run("INSERT INTO settings VALUES (?, ?)", (name, json.dumps(value)))
-        if run("PRAGMA application_id").fetchone()[0] != _APPLICATION:
-            raise InputError("this database does not hold tsc-env's results; choose another file")
-        if (version := run("PRAGMA user_version").fetchone()[0]) > VERSION:
-            raise InputError(
-                f"results version {version} is newer than this tsc-env reads; upgrade it"
-            )
+        _check_format(self._database)
         stored = {name: json.loads(value) for name, value in run("SELECT * FROM settings")}
         for name, value in settings.items():
             if stored.get(name) != value:
@@ -97,13 +95,48 @@ class Store:
                     f"{value} here); choose another file"
                 )
 
-    @contextlib.contextmanager
-    def _explaining(self) -> Iterator[None]:
-        with naming(self._path):
-            try:
-                yield
-            except (sqlite3.Error, json.JSONDecodeError) as error:
-                raise InputError(f"cannot use it for results: {error}") from None
+
+def is_database(path: FilePath) -> bool:
+    with contextlib.suppress(OSError, ValueError):
+        if (file := Path(path).expanduser()).is_file():  # Looking into a pipe would use it up.
+            with file.open("rb") as content:
+                return content.read(len(_SQLITE)) == _SQLITE
+    return False
+
+
+def stored_replay(path: FilePath, board: int, agents: Sequence[str]) -> Replay:
+    """The game on this board whose teams begin with these agents. The file is only read."""
+    address = f"{Path(path).expanduser().absolute().as_uri()}?mode=ro"
+    with _explaining(path), contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+        _check_format(database)
+        rows = database.execute("SELECT agents, record FROM games WHERE board = ?", (board,))
+        games = {tuple(json.loads(lineup)): record for lineup, record in rows}
+        if not games:
+            raise InputError(f"it holds no game on board {board}")
+        fitting = [lineup for lineup in games if lineup[: len(agents)] == tuple(agents)]
+        if len(fitting) != 1:
+            choices = [" ".join(f"--agent {name}" for name in each) for each in fitting or games]
+            raise InputError(
+                f"{len(fitting) or 'no'} games on board {board} fit; choose one of: "
+                + "; ".join(choices[:_MOST_LISTED] + ["…"] * (len(choices) > _MOST_LISTED))
+            )
+        return unpack_record(games[fitting[0]])
+
+
+def _check_format(database: sqlite3.Connection) -> None:
+    if database.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
+        raise InputError("this database does not hold tsc-env's results; choose another file")
+    if (version := database.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
+        raise InputError(f"results version {version} is newer than this tsc-env reads; upgrade it")
+
+
+@contextlib.contextmanager
+def _explaining(path: FilePath) -> Iterator[None]:
+    with naming(path):
+        try:
+            yield
+        except (sqlite3.Error, json.JSONDecodeError) as error:
+            raise InputError(f"cannot use it for results: {error}") from None
 
 
 def digest_boards(boards: list[Template]) -> str:
