@@ -1,0 +1,186 @@
+"""The environments' render modes."""
+
+import copy
+import pickle
+import subprocess
+import sys
+
+import gymnasium
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import check_env
+from helpers import MODULES, assert_same, board, rollout
+from pettingzoo.test import render_test
+
+from tsc_env import competition_v0
+from tsc_env.envs.engine import Engine
+from tsc_env.view.palette import OBJECT, WALL, seat_colour
+
+LEVEL = board([[2, 2], [14, 14]], [[8, 2], [4, 12]], values=[1, 4])
+
+
+def showing(frame, colour):
+    """Where the board's part of a frame has this colour."""
+    return (frame[:, :576] == colour).all(axis=2)
+
+
+def pixel(x, y):
+    """A 16×16 field fills 576 pixels, but for a margin of 22."""
+    return round(22 + y * 532 / 16), round(22 + x * 532 / 16)
+
+
+def around(mask, x, y):
+    row, column = pixel(x, y)
+    return mask[row - 20 : row + 20, column - 20 : column + 20].sum()
+
+
+def hurried(env):
+    env.unwrapped.render_speed = 1e6
+    return env
+
+
+@pytest.mark.parametrize("scenario", MODULES)
+def test_pettingzoo_render_test(scenario, unseen_window):
+    render_test(lambda **options: hurried(MODULES[scenario].env(**options)))
+
+
+def test_gymnasiums_checker_with_rendering(unseen_window, monkeypatch):
+    monkeypatch.setattr("tsc_env.view.window.pace_of", lambda board: 1e6)
+    env = gymnasium.make("tsc_env:TSC/Competition-v0", render_mode="rgb_array", objects=3)
+    check_env(env.unwrapped)
+
+
+def test_a_frame_shows_the_game():
+    env = competition_v0.parallel_env(instance=LEVEL, render_mode="rgb_array")
+    env.reset()
+    frame = env.render()
+    assert (frame.shape, frame.dtype) == ((576, 800, 3), np.uint8)
+    small, large = (around(showing(frame, OBJECT), *place) for place in LEVEL.objects)
+    assert 2.5 < large / small < 4.5  # Area follows value, less the number written on it.
+    assert around(showing(frame, seat_colour(1)), 14, 14) > 200
+
+    env.step({"player_0": 0, "player_1": 2})
+    frame = env.render()
+    assert around(showing(frame, OBJECT), 8, 2) == 0
+    assert around(showing(frame, seat_colour(0)), 8, 2) > 200
+    red, _, blue = frame[pixel(5, 2)].astype(int)
+    assert blue - red > 80  # the track
+    env.reset()
+    assert (env.render()[pixel(5.5, 2.5)] > 240).all()
+    assert around(showing(env.render(), OBJECT), 8, 2) == small
+
+
+def test_walls_are_drawn_by_row_and_column():
+    walls = np.zeros((16, 16), bool)
+    walls[3, 11] = True
+    level = board([[0, 0], [1, 0]], [[5, 5]], walls=walls)
+    env = competition_v0.parallel_env(instance=level, render_mode="rgb_array")
+    env.reset()
+    drawn = showing(env.render(), WALL)
+    assert [drawn[pixel(x + 0.5, y + 0.5)] for y in range(16) for x in range(16)] == [*walls.flat]
+
+
+def test_a_frame_does_not_depend_on_earlier_ones_or_on_copying():
+    often, once = (competition_v0.parallel_env(render_mode="rgb_array") for _ in range(2))
+    for env in (often, once):
+        env.reset(seed=1)
+    for target in range(4):
+        often.render()
+        for env in (often, once):
+            env.step({"player_0": target, "player_1": 20 - target})
+    for env in (once, copy.deepcopy(often), pickle.loads(pickle.dumps(often))):
+        np.testing.assert_array_equal(env.render(), often.render())
+
+
+@pytest.mark.parametrize("mode", ["human", "rgb_array", "ansi"])
+def test_rendering_changes_no_game(mode, unseen_window):
+    class Rendering:
+        def __init__(self):
+            self.env = hurried(competition_v0.batch_env(2, objects=4, render_mode=mode))
+            self.reset = self.env.reset
+
+        def step(self, actions):
+            assert len(self.env.render()) == 2
+            return self.env.step(actions)
+
+    watched = Rendering()
+    assert_same(rollout(watched, 12), rollout(competition_v0.batch_env(2, objects=4), 12))
+    watched.env.close()
+
+
+@pytest.mark.parametrize("mode", [None, "ansi"])
+def test_without_pictures_the_engine_is_the_plain_one(mode):
+    assert type(competition_v0.parallel_env(render_mode=mode)._engine) is Engine
+
+
+def test_the_window_moves_at_a_steady_pace(unseen_window, monkeypatch):
+    import pygame
+
+    from tsc_env.view.window import Window
+
+    class QuarterSeconds:
+        def tick(self, limit=0):
+            return 250
+
+    times, show = [], Window.show
+    monkeypatch.setattr(pygame.time, "Clock", QuarterSeconds)
+    monkeypatch.setattr(Window, "show", lambda *a: (times.append(a[2]), show(*a)))
+    options = {"instance": LEVEL, "render_mode": "rgb_array"}
+    frames = competition_v0.parallel_env(**options)
+    window = competition_v0.parallel_env(**options | {"render_mode": "human"})
+    for env in (frames, window):
+        env.reset()
+        env.step({"player_0": 2, "player_1": 2})  # lasts 1
+        env.step({"player_0": 0, "player_1": 2})  # lasts 6
+    assert times == [0, 1, 2, 3, 4, 5, 6, 7]
+    on_screen = pygame.surfarray.array3d(pygame.display.get_surface()).swapaxes(0, 1)
+    np.testing.assert_array_equal(on_screen, frames.render())
+
+    pygame.event.post(pygame.event.Event(pygame.QUIT))
+    window.step({"player_0": 1, "player_1": 2})
+    assert window.game.finished
+    assert not pygame.display.get_init()
+
+
+def test_with_no_display_the_run_goes_on(no_display):
+    env = competition_v0.parallel_env(render_mode="human")
+    with pytest.warns(UserWarning, match="no display"):
+        env.reset()
+    env.step({"player_0": 0, "player_1": 1})
+    assert env.game.steps == 1
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*Overwriting existing videos", "ignore::ResourceWarning")
+def test_record_video_needs_no_screen(tmp_path, monkeypatch):
+    from moviepy import VideoFileClip
+
+    monkeypatch.setenv("SDL_VIDEODRIVER", "none")
+    env = gymnasium.make("tsc_env:TSC/Competition-v0", render_mode="rgb_array")
+    env = gymnasium.wrappers.RecordVideo(env, tmp_path, fps=4)
+    env.reset(seed=0)
+    while not env.unwrapped.game.over:
+        env.step(env.unwrapped.action_of("greedy"))
+    steps, last = env.unwrapped.game.steps, env.unwrapped.render()
+    env.close()
+    [video] = tmp_path.glob("*.mp4")
+    with VideoFileClip(video, audio=False) as clip:
+        frames = list(clip.iter_frames())
+    assert len(frames) == steps + 1
+    assert np.abs(frames[-1] - last.astype(int)).mean() < 3
+
+
+@pytest.mark.slow
+def test_without_the_extra_only_pictures_fail(samples, tmp_path):
+    script = f"""
+import sys, pytest, tsc_env
+assert not {{"PIL", "pygame", "tsc_env.view.timeline"}} & set(sys.modules)
+sys.modules["PIL"] = sys.modules["pygame"] = None
+replay = tsc_env.load_replay({str(samples / "replay-v1.json")!r})
+replay.save("game.html")
+with pytest.raises(tsc_env.InputError, match=r"pip install '\\.\\[render\\]'"):
+    replay.save("game.gif")
+with pytest.raises(tsc_env.InputError, match=r"pip install '\\.\\[render\\]'"):
+    tsc_env.tour_v0.env(render_mode="rgb_array")
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)

@@ -1,0 +1,94 @@
+"""The timeline that every picture is drawn from, against the plain twin of the rules."""
+
+import copy
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import board
+from twin import Twin
+
+import tsc_env
+from tsc_env.view.timeline import Tie, Timeline, figure
+
+
+def restless(state, seat):
+    """Mostly an object, whether it is there or not; sometimes a near point, or a wait."""
+    generator = np.random.default_rng([state.steps, seat])
+    if generator.random() < 0.3:
+        return tuple(state.positions[seat] + generator.integers(-3, 4, 2))
+    return int(generator.integers(-1, len(state.present)))
+
+
+BOARDS = [
+    {},
+    {"reach": 1.5, "arrivals": 3, "arrival_interval": 4},
+    {"wall_density": 0.25},
+    {"wall_density": 0.25, "reach": 1, "arrivals": 3, "arrival_interval": 4},
+]
+
+
+@pytest.mark.parametrize("options", BOARDS, ids=str)
+def test_within_a_step_players_are_where_the_twin_stops_them(options):
+    replay = tsc_env.run_game([restless, restless, "greedy"], seed=1, **options).replay
+    timeline, twin, checked = Timeline.of_replay(replay), Twin(replay.board, replay.rules), 0
+    for moves, (start, stop) in zip(replay.moves, itertools.pairwise(timeline.times), strict=True):
+        for elapsed in np.arange(1, stop - start - 1e-3).tolist():
+            early = copy.copy(twin)
+            early.positions, early.travelled = twin.positions.copy(), twin.travelled.copy()
+            early.rules = replace(replay.rules, max_dt=elapsed)
+            early.step(moves)
+            found = np.array([timeline.track_until(s, start + elapsed)[-1] for s in range(3)])
+            np.testing.assert_allclose(found[:, 1:3], early.positions, atol=1e-6)
+            np.testing.assert_allclose(found[:, 3], early.travelled, atol=1e-6)
+            assert np.flatnonzero(timeline.present_at(start + elapsed)).tolist() == early.present
+            checked += 1
+        twin.step(moves)
+    assert checked > 10
+
+
+@pytest.mark.parametrize("options", BOARDS, ids=str)
+def test_takers_and_ties_are_the_twins(options):
+    ties, options = 0, options | {"size": 8, "starts": [[0, 0], [7, 7], [0, 0], [0, 7]]}
+    for seed in range(5):
+        replay = tsc_env.run_game(["greedy"] * 4, seed=seed, **options).replay
+        timeline, twin = Timeline.of_replay(replay), Twin(replay.board, replay.rules)
+        for moves in replay.moves:
+            twin.step(moves)
+        assert np.bincount(timeline.takers, replay.board.values, 4).tolist() == twin.scores
+        assert sum(len(tie.seats) - 1 for tie in timeline.ties) == twin.ties
+        ties += twin.ties
+    assert ties
+
+
+def test_a_tie_counts_only_between_rivals():
+    level = board([[0, 0], [6, 0], [15, 15]], [[3, 0]])
+
+    def ties(teams):
+        result = tsc_env.run_game(["greedy"] * 3, instance=level, teams=teams)
+        return Timeline.of_replay(result.replay).ties
+
+    assert ties([0, 1, 1]) == [Tie(3.0, 0, (0, 1))]
+    assert ties([0, 0, 1]) == []
+
+
+@pytest.mark.parametrize(
+    ("agents", "options", "verdict"),
+    [
+        (["greedy", "greedy"], {}, "a draw"),
+        (["greedy", "greedy"], {"max_cycles": 1}, "cut off: seat 1 wins"),
+        (["greedy"], {"teams": [0, 0]}, "team 0 wins"),
+        (["voronoi"], {"scenario": "tour"}, "makespan 2"),
+        (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "unfinished"),
+    ],
+)
+def test_verdict(agents, options, verdict):
+    level = board([[0, 0], [9, 0]], [[2, 0], [8, 0]])
+    replay = tsc_env.run_game(agents, instance=level, **options).replay
+    assert Timeline.of_replay(replay).verdict() == verdict
+
+
+def test_figures_are_short_at_any_scale():
+    numbers = 0, 3, 0.25, 13.456, 259045.2, 1.234e-5, 1e30
+    assert list(map(figure, numbers)) == ["0", "3", "0.25", "13.5", "259,045", "1.23e-05", "1e+30"]
