@@ -92,7 +92,9 @@ def _expand(
         if not _goes_on(beam, games):
             break
         tolerance = games.game[0].tolerance
-        for choice in range(list_nearest(games.distances[0, seat], tolerance, beam.choices, _CHOICES)):
+        for choice in range(
+            list_nearest(games.distances[0, seat], tolerance, beam.choices, _CHOICES)
+        ):
             _give_order(beam, level, parent, seat, beam.choices[choice])
             restore(games, beam.shelf, parent)
             advance(simulator, grid, orders)

@@ -15,8 +15,8 @@ from tsc_env.view.pace import check_speed
 
 from ..tournament.export import EACH_GAME
 from ..tournament.schedule import board_seed
+from .destinations import ReplayFile, check_replay_file
 from .flags import with_game_flags
-from .tournament import ReplayFile, check_replay_file
 
 if TYPE_CHECKING:
     from tsc_env.view.person import Person

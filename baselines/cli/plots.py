@@ -18,7 +18,7 @@ from ..mmstar.meeting import Meeting
 from ..planning import Plan
 from ..routes.cities import Cities
 from ..routes.metric import GEO
-from .tournament import _check_outputs
+from .destinations import check_outputs
 
 _FORMATS = (".png", ".svg", ".pdf")
 _MOST_IN_LEGEND = 12
@@ -35,7 +35,7 @@ def check_plot(path: Path | None, inputs: list[Path], has_coordinates: bool = Tr
         raise InputError("the file has distances but no coordinates, so there is nothing to plot")
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError("--plot needs matplotlib: in tsc-env's folder, pip install '.[plot]'")
-    _check_outputs([path], inputs)
+    check_outputs([path], inputs)
 
 
 def plot_routes(cities: Cities, plan: Plan, title: str, path: Path, has_starts: bool) -> None:

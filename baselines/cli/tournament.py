@@ -1,14 +1,9 @@
 """`tsc-env match` and `tsc-env tournament`."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
-
-from tsc_env.checks import InputError
-from tsc_env.files.text import naming
-from tsc_env.replay import kind_of_file
 
 from ..tournament.export import write_csv, write_replays
 from ..tournament.report import write_report
@@ -16,6 +11,7 @@ from ..tournament.run import run_tournament
 from ..tournament.standings import Standings
 from ..tournament.suites import SUITES
 from ..tournament.tables import tables_of
+from .destinations import ReplayFile, check_outputs, check_replay_file
 from .flags import with_game_flags
 from .output import AsJson, print_json, print_table, progress_bar
 
@@ -25,10 +21,6 @@ SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {', '.join(SUITES)
 Workers = Annotated[int, Option(help="How many processes play at once.")]
 Timeout = Annotated[
     float | None, Option(help="An agent that takes more seconds forfeits the game.")
-]
-ReplayFile = Annotated[
-    Path | None,
-    Option(help="Save the first game as .json, .html, .gif or .png; with {game} in the name, all."),
 ]
 
 
@@ -79,7 +71,7 @@ def tournament(
 ) -> None:
     """Play every pair of agents on the same boards, and rate them."""
     outputs, inputs = [path for path in (out, csv, report) if path], options.get("instance", [])
-    _check_outputs(outputs, inputs)
+    check_outputs(outputs, inputs)
     check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
     standings = _run(agents or None, games=games, out=out, cluster=cluster, **options)
@@ -90,25 +82,6 @@ def tournament(
         write_report(standings, report)
     if replay:
         write_replays(standings, replay)
-
-
-def check_replay_file(replay: Path | None, in_use: list[str]) -> None:
-    if replay:
-        with naming(replay):
-            kind_of_file(replay)
-        _check_outputs([replay], in_use)
-
-
-def _check_outputs(outputs: list[Path], inputs: list[str]) -> None:
-    """Find out before the games, not after."""
-    taken = {Path(path).expanduser().resolve() for path in inputs}
-    for path in outputs:
-        target = path.expanduser().resolve()
-        if target in taken:
-            raise InputError(f"{path} is given for two purposes, and one would overwrite the other")
-        if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
-            raise InputError(f"cannot write {path}: it needs a file's name in a writable folder")
-        taken.add(target)
 
 
 def _run(agents: list[str] | None, **arguments: Any) -> Standings:

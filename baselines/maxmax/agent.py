@@ -1,8 +1,6 @@
 """MAX-MAX as a function of a position, and as an agent."""
 
-import math
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,18 +9,10 @@ from tsc_env.game.batch import Batch
 from tsc_env.game.state import State
 
 from ..team import TeamAgent
-from .search import Search, new_search, restart, think
+from .deepening import MAX_DEPTH, Choice, deepen, search_to
+from .stack import new_search
 
-DEFAULT_DEPTH, MAX_DEPTH = 6, 64
-_NODES_BETWEEN_LOOKS = 20_000  # at the clock, and for Ctrl-C
-
-
-@dataclass(frozen=True)
-class Choice:
-    targets: np.ndarray  # (games, players) objects, or WAIT
-    values: np.ndarray  # (games, players) each one's value for its seat's team
-    depth: int
-    nodes: int
+DEFAULT_DEPTH = 6
 
 
 class MaxMax(TeamAgent):
@@ -60,26 +50,8 @@ class MaxMax(TeamAgent):
         search = new_search(
             games.arrays, self.depth, self.width, self.k, self.territory, self.prune
         )
-        allowed = math.inf if self.seconds is None else self.seconds * seats.sum()
-        reached = self.depth if self.seconds is None else 1
-        _complete(search, games, seats, reached, math.inf)
-        deadline = time.perf_counter() + allowed
-        targets, values = search.targets.copy(), search.outlooks.copy()
-        while reached < self.depth and not search.control["is_exhaustive"][0]:
-            # Even depths end with a reply, and are cheaper to prune than the odd ones between.
-            deeper = min(reached + 2 - reached % 2, self.depth)
-            if not _complete(search, games, seats, deeper, deadline):
-                break
-            targets, values, reached = search.targets.copy(), search.outlooks.copy(), deeper
-        return Choice(targets, values, reached, int(search.control["nodes"][0]))
-
-
-def _complete(
-    search: Search, games: State | Batch, seats: np.ndarray, depth: int, deadline: float
-) -> bool:
-    """Search to this depth. Returns whether that was done by the deadline."""
-    restart(search, depth)
-    while time.perf_counter() < deadline:
-        if think(search, games.arrays, games.grid, seats, _NODES_BETWEEN_LOOKS):
-            return True
-    return False
+        if self.seconds is None:
+            return search_to(search, games, seats, self.depth)
+        search_to(search, games, seats, 1)  # Compiling is not searching.
+        deadline = time.perf_counter() + self.seconds * seats.sum()
+        return deepen(search, games, seats, self.depth, lambda _: time.perf_counter() >= deadline)

@@ -10,6 +10,10 @@ from tsc_env.jit.lanes import WIDTH
 
 from .position import Position, measure
 
+# Tuned by play against the paper's evaluation.
+_HASTE = 0.38  # how much a late clock weakens a player's claims
+_NOBODYS_CLAIM = 0.03  # so that an object far from everyone counts for little
+
 
 @inline
 def evaluate(
@@ -42,7 +46,7 @@ def evaluate(
 def _share_by_races(
     position: Position, games: Games, grid: Grid | None, g: int, level: int, control: Record
 ) -> None:
-    """Share each object among the players by when they could be there, their clocks included.
+    """Share each object among the players, by how near each is and how soon it is free.
 
     A territory ignores clocks, and so makes a long trip look as good as a short one.
     """
@@ -52,7 +56,8 @@ def _share_by_races(
     per_softness = 1.0 / control.softness
     for seat in range(len(movers)):
         mover = movers[seat]
-        delay = 1.0 + (mover.clock - now) * per_softness * control.p[1]
+        delay = 1.0 + (mover.clock - now) * per_softness * _HASTE
+        mover.territory = 0.0
         if grid is not None:
             measure(claims[seat], position.worth, games, grid, g, mover)
         for block in range(0, len(position.worth), WIDTH):
@@ -61,12 +66,9 @@ def _share_by_races(
             else:
                 squared = lanes.load(claims, (seat, block)) * lanes.load(claims, (seat, block))
             remoteness = (squared * (per_softness * per_softness) + 1.0) * delay
-            if control.p[2] > 0:
-                remoteness = remoteness * remoteness
             lanes.store(claims, (seat, block), lanes.full(1.0) / remoteness, WIDTH)
-        mover.territory = 0.0
     for block in range(0, len(position.worth), WIDTH):
-        total = lanes.full(control.p[0])
+        total = lanes.full(_NOBODYS_CLAIM)
         for seat in range(len(movers)):
             total = total + lanes.load(claims, (seat, block))
         share = lanes.load(position.worth, (block,)) / total

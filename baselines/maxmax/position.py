@@ -120,7 +120,11 @@ def make_move(
     if rival_arrival == np.inf:
         worth, position.worth[obj] = position.worth[obj], 0.0
         for other in range(len(before)):
-            if radius > 0.0 and other != seat and _is_near(games, grid, g, before[other], obj, radius):
+            if (
+                radius > 0.0
+                and other != seat
+                and _is_near(games, grid, g, before[other], obj, radius)
+            ):
                 after[other].territory -= worth
         mover.x, mover.y = games.object_x[g, obj], games.object_y[g, obj]
         mover.clock, mover.on_object = arrival, obj

@@ -15,6 +15,7 @@ from .routes import ROUNDING, Routes, close, first_edge, measure, reverse
 
 _NONE = -1
 _SHORT_ROUTE = 16  # Up to here, trying every pair of edges is as quick as the lists.
+_LONG_ROUTE = 500  # Past here only the lists are tried, and a rare exchange is missed.
 
 
 class Marks(NamedTuple):
@@ -78,7 +79,7 @@ def _partner(problem: Problem, nodes: np.ndarray, count: int, places: np.ndarray
                 is_on_route = first < place <= count and nodes[place] == neighbour
                 if is_on_route and _gain(problem, nodes, edge, length, place - end) > 0.0:
                     return place - end
-        if ends_covered == 2:
+        if ends_covered == 2 or count > _LONG_ROUTE:
             return _NONE
     best, most = _NONE, 0.0
     for other in range(first, count + 1):

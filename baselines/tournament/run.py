@@ -12,7 +12,7 @@ from tsc_env.agents.protocol import AgentLike
 from tsc_env.agents.registry import make_agent
 from tsc_env.checks import InputError, brief, one_of, real_number, whole_number
 from tsc_env.files.text import FilePath
-from tsc_env.match import game_settings
+from tsc_env.match import agent_name, game_settings
 from tsc_env.setup.settings import Settings
 
 from .execution import play_games
@@ -114,7 +114,7 @@ def _name_agents(agents: Agents, may_repeat: bool) -> list[tuple[str, AgentLike]
     if isinstance(agents, Mapping):
         named = [(str(name), agent) for name, agent in agents.items()]
     else:
-        named = [(_name_of(agent), agent) for agent in agents]
+        named = [(agent_name(agent), agent) for agent in agents]
     first_named: dict[str, AgentLike] = {}
     for name, agent in named:
         if name in first_named and not (may_repeat and first_named[name] == agent):
@@ -122,10 +122,6 @@ def _name_agents(agents: Agents, may_repeat: bool) -> list[tuple[str, AgentLike]
         first_named[name] = agent
         make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
     return named
-
-
-def _name_of(agent: AgentLike) -> str:
-    return agent if isinstance(agent, str) else getattr(agent, "__name__", type(agent).__name__)
 
 
 def _describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[str, Any]:

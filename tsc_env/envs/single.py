@@ -24,7 +24,7 @@ def one_learner_engine(
 class SingleGame(OneGameEnv, gymnasium.Env):
     """`seat` fixes the learner's seat. Otherwise each game draws it."""
 
-    metadata = {"render_modes": RENDER_MODES, "render_fps": 30}  # noqa: RUF012 - Gymnasium's own
+    metadata = {"render_modes": RENDER_MODES, "render_fps": 4}  # noqa: RUF012 - Gymnasium's own
 
     def __init__(self, scenario: str, seat: int | None = None, **options: Any) -> None:
         self._attach(one_learner_engine(scenario, seat, options))

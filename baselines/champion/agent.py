@@ -1,0 +1,96 @@
+"""The champion: it exploits rivals that it can predict, and searches against the rest."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from tsc_env.checks import whole_number
+from tsc_env.game.arrays import WAIT
+from tsc_env.game.moves import Move
+from tsc_env.game.state import State
+
+from ..lns.agent import Lns
+from ..maxmax.deepening import MAX_DEPTH, deepen
+from ..maxmax.stack import new_search
+from ..mmstar.agent import MmStar
+from ..team import TeamAgent
+from .beam import best_line, no_line
+from .rivals import Rivals
+from .simulation import VORONOI, predict
+
+# Any agent looks greedy for a few moves, and exploiting a strong one backfires.
+_SUGGESTIVE, _CONVINCING = 3, 8
+_WIDTH, _K = 8, 0.85
+_GROWTH = 5  # about how many times the nodes that two more levels take
+_DEFAULT_BOARD = 48  # players × slots, by which the time of a node goes
+_SAFE_LEAD = 0.1  # of all the value
+
+
+class Champion(TeamAgent):
+    """Our strongest agent. It is not told who its rivals are, and works that out from their moves.
+
+    `work` is the most nodes a move on the default board, and is scaled down on larger ones.
+    """
+
+    def __init__(self, work: int = 800_000) -> None:
+        self.work = whole_number("work", work, 1, 10**9)
+
+    def begin(self, state: State) -> None:
+        self._planner: TeamAgent | None = None
+        if max(state.rules.teams) == 0:  # With no rivals, the best planner is the best player.
+            self._planner = MmStar() if state.rules.meeting else Lns()
+            self._planner.reset(state, self.seats, self.seed)
+        self._rivals, self._line = Rivals(state, self.seats), no_line(len(state.rules.teams))
+        self._was_present = state.present
+
+    def decide(self, state: State) -> Sequence[Move]:
+        if self._planner is not None:
+            return self._planner.decide(state)
+        self._rivals.watch(state)
+        if (self._was_present & ~state.present).any():  # A line has an order for each collection.
+            self._line = np.vstack((self._line[1:], no_line(len(state.rules.teams))[:1]))
+        self._was_present = state.present
+        if not state.present.any():
+            return [WAIT] * len(state.rules.teams)
+        work = self.work * _DEFAULT_BOARD // max(state.arrays.distances.size, _DEFAULT_BOARD)
+        evidence = self._rivals.evidence if self._rivals.are_explained else 0
+        if evidence >= _CONVINCING:
+            return self._exploit(state, work)[0]
+        searched = self._search(state, work)
+        if evidence < _SUGGESTIVE or self._would_win(state, searched, work):
+            return searched
+        moves, lead = self._exploit(state, work)
+        return moves if lead > 0 else searched
+
+    def _exploit(self, state: State, work: int) -> tuple[list[int], float]:
+        """The first moves of the best line against the models, and the lead that it ends with."""
+        models = self._rivals.models()
+        for effort in (work // 64, work // 8, work):
+            self._line, lead = best_line(state, self.seats, models, self._line, effort)
+            if lead >= _SAFE_LEAD:
+                break
+        orders = self._line[0]
+        is_given = (orders != WAIT) & state.present[orders]
+        return np.where(is_given, orders, predict(state)[VORONOI]).tolist(), lead
+
+    def _would_win(self, state: State, moves: list[int], work: int) -> bool:
+        """Whether, if the models are right, these moves still leave a line that wins."""
+        models = self._rivals.models()
+        theirs = predict(state)[models, np.arange(len(models))]
+        after = state.step(np.where(self.seat_mask(state)[0], moves, theirs))
+        return best_line(after, self.seats, models, no_line(len(models)), work // 32)[1] > 0
+
+    def _search(self, state: State, work: int) -> list[int]:
+        width, height = state.instance.size
+        # The usual gap between objects. A line of them has no area, and so a gap of its own kind.
+        count = len(state.present)
+        spacing = max(math.sqrt(width) * math.sqrt(height / count), max(width, height) / count)
+        search = new_search(state.arrays, MAX_DEPTH, _WIDTH, _K, 0.0, True, spacing, shorten=True)
+        search.expected[0] = self._rivals.under_way(state)
+        choice = deepen(
+            *(search, state, self.seat_mask(state), MAX_DEPTH),
+            is_spent=lambda nodes: nodes >= work,
+            is_enough=lambda nodes: nodes * _GROWTH > work,
+        )
+        return choice.targets[0].tolist()

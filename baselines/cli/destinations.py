@@ -1,0 +1,35 @@
+"""Checks the files that a command will write: before its work, not after."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from tsc_env.checks import InputError
+from tsc_env.files.text import FilePath, naming
+from tsc_env.replay import kind_of_file
+
+ReplayFile = Annotated[
+    Path | None,
+    Option(help="Save the first game as .json, .html, .gif or .png; with {game} in the name, all."),
+]
+
+
+def check_outputs(outputs: Sequence[Path], inputs: Sequence[FilePath]) -> None:
+    taken = {Path(path).expanduser().resolve() for path in inputs}
+    for path in outputs:
+        target = path.expanduser().resolve()
+        if target in taken:
+            raise InputError(f"{path} is given for two purposes, and one would overwrite the other")
+        if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+            raise InputError(f"cannot write {path}: it needs a file's name in a writable folder")
+        taken.add(target)
+
+
+def check_replay_file(replay: Path | None, in_use: list[str]) -> None:
+    if replay:
+        with naming(replay):
+            kind_of_file(replay)
+        check_outputs([replay], in_use)

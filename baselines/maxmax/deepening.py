@@ -1,0 +1,66 @@
+"""Runs a search to a fixed depth, or deeper and deeper until a budget is spent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsc_env.game.batch import Batch
+from tsc_env.game.state import State
+
+from .search import think
+from .stack import Search, restart
+
+MAX_DEPTH = 64
+_NODES_BETWEEN_LOOKS = 20_000  # at the budget, and for Ctrl-C
+
+
+@dataclass(frozen=True)
+class Choice:
+    targets: np.ndarray  # (games, players) objects, or WAIT
+    values: np.ndarray  # (games, players) each one's value for its seat's team
+    depth: int
+    nodes: int  # in all, up to the end of that depth
+
+
+def search_to(search: Search, games: State | Batch, seats: np.ndarray, depth: int) -> Choice:
+    _complete(search, games, seats, depth, lambda _: False)
+    return _choice(search)
+
+
+def deepen(
+    search: Search,
+    games: State | Batch,
+    seats: np.ndarray,
+    deepest: int,
+    is_spent: Callable[[int], bool],
+    is_enough: Callable[[int], bool] = lambda _: False,
+) -> Choice:
+    """Given the nodes so far, `is_spent` breaks off a search and `is_enough` forgoes the next."""
+    choice = search_to(search, games, seats, 1)
+    while choice.depth < deepest and not search.control["is_exhaustive"][0]:
+        # Even depths end with a reply, and are cheaper to prune than the odd ones between.
+        deeper = min(choice.depth + 2 - choice.depth % 2, deepest)
+        if is_enough(choice.nodes) or not _complete(search, games, seats, deeper, is_spent):
+            break
+        choice = _choice(search)
+    return choice
+
+
+def _complete(
+    search: Search,
+    games: State | Batch,
+    seats: np.ndarray,
+    depth: int,
+    is_spent: Callable[[int], bool],
+) -> bool:
+    restart(search, depth)
+    while not is_spent(search.control["nodes"][0]):
+        if think(search, games.arrays, games.grid, seats, _NODES_BETWEEN_LOOKS):
+            return True
+    return False
+
+
+def _choice(search: Search) -> Choice:
+    depth, nodes = search.control[["depth", "nodes"]][0].tolist()
+    return Choice(search.targets.copy(), search.outlooks.copy(), depth, nodes)

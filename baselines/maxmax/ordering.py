@@ -1,0 +1,48 @@
+"""Which move a search tries next, and how far it looks after it."""
+
+from tsc_env.game.arrays import Record
+from tsc_env.jit.compiler import inline, unsigned
+
+from .stack import Search
+
+
+@inline
+def horizon_after(control: Record, frame: Record, level: int) -> int:
+    """The champion looks less far after a move that is tried late, unless that shows promise."""
+    if not control.shorten or frame.is_retry or frame.tried < 2:
+        return frame.horizon
+    return max(frame.horizon - (2 if frame.tried < 4 else 4), level + 1)
+
+
+@inline
+def pick_move(search: Search, level: int) -> int:
+    """The next move to try. Pruning gains from trying first what refuted similar lines.
+
+    The root keeps the paper's order, so that the nearest of equally good objects is chosen.
+    """
+    frame, moves = search.frames[level], search.moves[level]
+    place = unsigned(frame.tried)
+    if search.control[0].prune and level > 0 and not frame.is_retry:
+        ranked = -1  # Merit in the high bits and the place in the low, so that `max` finds both.
+        for index in range(place, frame.count):
+            merit = search.merit[_merit_slot(search, level, moves[unsigned(index)])]
+            ranked = max(ranked, merit << 16 | 0xFFFF - index)
+        chosen = 0xFFFF - (ranked & 0xFFFF)
+        moves[place], moves[chosen] = moves[chosen], moves[place]
+    return moves[place]
+
+
+@inline
+def credit_refutation(search: Search, level: int, nodes: int) -> None:
+    """Favour a move that cut the search short, the more the cheaper, over those that did not."""
+    frame = search.frames[level]
+    for index in range(frame.tried - 1):
+        search.merit[_merit_slot(search, level, search.moves[level, index])] >>= 1
+    search.merit[_merit_slot(search, level, frame.best)] += 1 + 100_000 // nodes
+
+
+@inline
+def _merit_slot(search: Search, level: int, obj: int) -> int:
+    seat = unsigned(search.frames[level].seat)
+    context = (search.position.movers[level, seat].on_object * 67 + level) * 5 + seat
+    return unsigned((context * 1237 + obj) & (len(search.merit) - 1))

@@ -1,0 +1,89 @@
+"""What is promised of all the baselines alike."""
+
+import copy
+import pickle
+
+import numpy as np
+import pytest
+from helpers import board, opening, score, states_of
+
+import tsc_env
+from tsc_baselines.tournament.suites import BASELINES
+from tsc_env import make_agent, run_game
+from tsc_env.agents.registry import registered_agents
+
+QUICK = {
+    "champion": "champion:work=3000",
+    "gaisd": "gaisd:generations=300",
+    "maxmax": "maxmax:depth=3",
+}
+NAMES = [QUICK.get(name, name) for name in BASELINES["competition"]]
+SETTINGS = [
+    {"objects": 9},
+    {"objects": 9, "teams": [0, 1, 0, 1], "wall_density": 0.2},
+    {"objects": 4, "players": 3, "arrivals": 3, "arrival_interval": 9},
+    {"objects": 3, "size": 6, "actions": "heading"},
+]
+
+
+def test_every_registered_agent_is_a_baseline_or_needs_a_file():
+    assert set(registered_agents()) == {*BASELINES["competition"], "mdea", "sb3"}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_finishes_any_competition_and_the_seed_fixes_its_game(name):
+    for options in SETTINGS:
+        agents = [name, "greedy", name][: options.get("players", 2)]
+        first, second = (run_game(agents, seed=3, **options) for _ in range(2))
+        assert first.finished
+        assert (first.time, *first.scores) == (second.time, *second.scores)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_plays_repeated_collinear_and_underfoot_objects(name):
+    instance = board([[2, 2], [2, 2]], [[2, 2], [2, 2], [5, 2], [5, 2], [8, 2], [0, 2]])
+    assert run_game([name, name], instance=instance, seed=0).scores.sum() == 6
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_an_object_to_come_changes_no_move_before_it_appears(name):
+    generator = np.random.default_rng(0)
+    objects, starts = generator.integers(20, size=(9, 2)), generator.integers(20, size=(2, 2))
+    courses = []
+    for last, walls in [(p, w) for w in ({}, {"walls": np.zeros((20, 20))}) for p in (1, 18)]:
+        objects[-1] = last
+        instance = board(starts, objects, 20, appear=[0] * 8 + [14], **walls)
+        replay = run_game([name, "voronoi"], instance=instance, seed=0, max_dt=2).replay
+        courses.append([state.moves for state in replay.states() if state.time <= 14])
+    assert courses[0] == courses[1] and courses[2] == courses[3] and len(courses[0]) > 6
+
+
+@pytest.mark.parametrize("name", ["gaisd:generations=300", "lns", "ea", "cmdea", "dmdea", "mmstar"])
+def test_a_copy_in_mid_game_plays_on_the_same(name):
+    agent, state = make_agent(name), opening("dispatch", objects=6, arrivals=2, players=2, size=40)
+    agent.reset(state.blanked(), (0, 1), 5)
+    state = state.step([agent.act(state.blanked(), seat) for seat in (0, 1)])
+    ends = []
+    for each in (copy.deepcopy(agent), pickle.loads(pickle.dumps(agent)), agent):
+        now = state
+        while not now.over:
+            now = now.step([each.act(now.blanked(), seat) for seat in (0, 1)])
+        ends.append(now.cost)
+    assert len(set(ends)) == 1
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_does_not_fail_where_it_has_nothing_to_do(name):
+    state = opening("meeting", size=6, max_cycles=3)
+    if name != "ppo":
+        assert len(states_of(make_agent(name), state)) <= 4
+    late = board([[0, 0], [9, 9]], [[4, 4]], appear=[5])
+    assert tsc_env.run_game([name, name], instance=late, seed=0).finished
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "least"), [("mmstar", 0.5), ("gaisd", 0.45), ("lns", 0.45), ("cmdea", 0.45)]
+)
+def test_it_holds_its_own_against_greedy(name, least):
+    assert score(name, "greedy", 600, first_seed=70_000) >= least

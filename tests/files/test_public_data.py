@@ -1,0 +1,47 @@
+import pytest
+
+from tsc_env import InputError, load, run_game
+
+# Each reason for refusing a file, and what the file must then say.
+REASONS = {
+    "no coordinates": "EXPLICIT",
+    "asymmetric": "ATSP",
+    "a capacity": "CAPACITY",
+    "fixed edges": "FIXED_EDGES_SECTION",
+    "its TYPE is 'TOUR'": "TOUR_SECTION",
+    "a TOUR_SECTION": "TOUR_SECTION",
+    "neither the columns": "berlin52 : 7542",
+}
+
+
+def test_every_file_loads_or_is_refused_for_a_true_reason(data):
+    loaded = 0
+    for path in sorted(data.glob("*/*")):
+        try:
+            instance = load(path, objects=2 if path.parent.name == "movingai" else None)
+        except InputError as error:
+            text = path.read_text()
+            assert any(why in str(error) and sign in text for why, sign in REASONS.items()), error
+        else:
+            loaded += 1
+            if path.suffix == ".tsp":
+                assert path.stem.endswith(str(len(instance.objects)))
+    assert loaded > 100
+
+
+@pytest.mark.slow
+def test_greedy_finishes_every_board_within_the_default_cut_off(data):
+    for path in [*data.glob("tsplib/*.tsp"), *data.glob("movingai/*.map")]:
+        text = path.read_text()
+        if "EXPLICIT" not in text and "FIXED_EDGES" not in text:
+            assert run_game(["greedy", "greedy"], instance=path, seed=0).finished, path.name
+
+
+def test_nobody_is_ever_on_a_wall(data):
+    result = run_game(
+        ["maxmax", "greedy"], instance=data / "movingai" / "den312d.map", seed=0, max_dt=3
+    )
+    for state in result.replay.states():
+        x, y = state.positions.astype(int).T
+        assert not state.instance.walls[y, x].any()
+    assert result.finished

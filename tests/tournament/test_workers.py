@@ -1,0 +1,140 @@
+"""Results do not depend on who plays the games, or on what goes wrong with them."""
+
+import contextlib
+import json
+import signal
+import sqlite3
+import subprocess
+import sys
+
+import pytest
+
+from tsc_baselines import run_tournament
+
+AGENTS, GAMES = ["random", "voronoi", "greedy"], 8
+MINE = """
+import ctypes, os, pathlib, random, signal, sys, time
+
+def raises(state, seat):
+    print("this must not reach the JSON")
+    raise KeyError("oops")
+
+def cheats(state, seat):
+    return 99
+
+def exits(state, seat):
+    sys.exit(3)
+
+def dawdles(state, seat):
+    time.sleep(0.6 * (state.steps == 5))
+    return int(state.distances[seat].argmin())
+
+def hangs(state, seat):
+    if state.steps == 5:
+        ctypes.PyDLL(None).sleep(1000)  # In C, and holding the GIL.
+    return int(state.distances[seat].argmin())
+
+def crashes(state, seat):
+    os.kill(os.getpid(), signal.SIGKILL)
+
+def is_killed_once(state, seat):
+    victim = pathlib.Path("victim")
+    if victim.exists() and state.steps == 6 and random.Random(state.time).random() < 0.1:
+        whom = victim.read_text()
+        victim.unlink()
+        os.kill(os.getppid() if whom == "run" else os.getpid(), signal.SIGKILL)
+    return random.choice(state.present.nonzero()[0].tolist())
+"""
+
+
+@pytest.fixture
+def mine(tmp_path, monkeypatch):
+    """A user's agents, in the current folder."""
+    (tmp_path / "mine.py").write_text(MINE)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield tmp_path
+    sys.modules.pop("mine", None)
+
+
+@pytest.fixture(scope="module")
+def undisturbed():
+    return run_tournament(AGENTS, games=GAMES).played
+
+
+def test_two_workers_give_the_same_results_as_one(undisturbed):
+    assert run_tournament(AGENTS, games=GAMES, workers=2).played == undisturbed
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_gives_the_same_results(undisturbed):
+    from distributed import LocalCluster
+
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        assert (
+            run_tournament(AGENTS, games=GAMES, cluster=cluster.scheduler_address).played
+            == undisturbed
+        )
+
+
+def test_an_agent_that_fails_forfeits_and_the_run_goes_on(mine, cli):
+    names = ["greedy", "mine.raises", "mine.cheats", "mine.exits"]
+    status, out, _ = cli("tournament", *names, "--games", 2, "--json", "--report", "page.html")
+    greedy, *failing = json.loads(out)["agents"]
+    assert (status, greedy["wins"], greedy["forfeits"]) == (0, 6, 0)
+    for agent, cause in zip(
+        failing, ("raised KeyError: 'oops'", "an illegal move", "raised SystemExit"), strict=True
+    ):
+        assert agent["forfeits"] == 4 and all(cause in why for why in agent["forfeit_reasons"])
+    assert "an illegal move" in (mine / "page.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("dawdles", "overran"),
+        pytest.param("hangs", "overran", marks=pytest.mark.slow),
+        pytest.param("crashes", "crashed its process", marks=pytest.mark.slow),
+    ],
+)
+def test_an_agent_that_overruns_hangs_or_crashes_forfeits(mine, name, cause):
+    greedy, other = run_tournament(["greedy", f"mine.{name}"], games=2, move_timeout=0.5).agents
+    assert (greedy.wins, other.forfeits) == (2, 2)
+    assert all(cause in why for why in other.forfeit_reasons)
+
+
+def rows_of(path):
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        columns = "board, agents, seed, moves, points, winners, time, forfeiter, record"
+        return database.execute(f"SELECT {columns} FROM games ORDER BY 1, 2").fetchall()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("victim", ["run", "worker"])
+def test_kill_9_changes_no_result(mine, victim):
+    main = "import sys; from tsc_baselines.cli import main; sys.exit(main())"
+    command = [
+        sys.executable,
+        "-c",
+        main,
+        "tournament",
+        "greedy",
+        "mine.is_killed_once",
+        "--games",
+        "60",
+        "--out",
+    ]
+    subprocess.run([*command, "calm.db"], check=True)
+    (mine / "victim").write_text(victim)
+    status = subprocess.run([*command, "rough.db"], check=False).returncode
+    assert not (mine / "victim").exists() and status == (-signal.SIGKILL if victim == "run" else 0)
+    if victim == "run":
+        assert 0 < len(rows_of("rough.db")) < 60
+        subprocess.run([*command, "rough.db", "--workers", "2"], check=True)
+    assert rows_of("rough.db") == rows_of("calm.db")
