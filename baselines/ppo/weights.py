@@ -1,0 +1,111 @@
+"""The weights file: a versioned .npz of plain arrays, which loads without running any code."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tsc_env.checks import InputError
+from tsc_env.files.text import FilePath, naming, write_bytes
+from tsc_env.limits import MAX_FILE_BYTES
+
+from .features import CONTEXT_FEATURES, ROW_FEATURES
+
+__all__ = ["Weights", "load_weights", "save_weights"]
+
+FORMAT, VERSION = "tsc-env-ppo", 1
+HEADS = 3  # how many weighted means of the rows a summary holds
+
+
+@dataclass(frozen=True)
+class Weights:
+    actions: str  # "target", or "compass" for a meeting
+    arrays: Mapping[str, np.ndarray]  # float32, named as in torch's state dict
+
+    @property
+    def depth(self) -> int:
+        return len({name.split(".")[1] for name in self.arrays if name.startswith("blocks.")})
+
+
+def save_weights(path: FilePath, weights: Weights) -> None:
+    with naming(path):
+        _check(weights)
+    content = io.BytesIO()
+    labels = {"format": FORMAT, "version": VERSION, "actions": weights.actions}
+    np.savez(content, **labels, **weights.arrays)  # type: ignore[arg-type]
+    write_bytes(path, content.getvalue())
+
+
+def load_weights(path: FilePath) -> Weights:
+    with naming(path):
+        arrays = _read_arrays(Path(path).expanduser())
+        if str(arrays.pop("format", None)) != FORMAT:
+            raise InputError(
+                "this is not a file of ppo weights; examples/training/ppo.py makes one"
+            )
+        if (version := str(arrays.pop("version", None))) != str(VERSION):
+            raise InputError(
+                f"these weights have version {version[:20]}, and this release reads version "
+                f"{VERSION}; upgrade tsc-env"
+            )
+        weights = Weights(str(arrays.pop("actions", None)), arrays)
+        _check(weights)
+    return weights
+
+
+def _read_arrays(path: Path) -> dict[str, np.ndarray]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) <= MAX_FILE_BYTES:
+                return {
+                    name.removesuffix(".npy"): np.lib.format.read_array(
+                        io.BytesIO(archive.read(name)), allow_pickle=False
+                    )
+                    for name in archive.namelist()
+                    if name.endswith(".npy")
+                }
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}") from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, MemoryError):
+        raise InputError("the file is cut off, damaged, or not an .npz of plain arrays") from None
+    raise InputError(f"the file unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MB")
+
+
+def _check(weights: Weights) -> None:
+    if weights.actions not in ("target", "compass"):
+        raise InputError("the weights are for neither target nor compass actions")
+    width = np.size(weights.arrays.get("embed.bias", ()))
+    for name, shape in _shapes(width, weights.depth).items():
+        if (array := weights.arrays.get(name)) is None:
+            raise InputError(f"the weights lack {name}")
+        if array.shape != shape or array.dtype != np.float32:
+            raise InputError(
+                f"{name} must be float32 shaped {shape}; got {array.dtype} shaped {array.shape}"
+            )
+        if not np.isfinite(array).all():
+            raise InputError(f"{name} holds numbers that are not finite; the training diverged")
+
+
+def _shapes(width: int, depth: int) -> dict[str, tuple[int, ...]]:
+    """Every array that playing needs."""
+    shapes: dict[str, tuple[int, ...]] = {
+        "embed.weight": (width, ROW_FEATURES),
+        "embed.bias": (width,),
+        "situate.weight": (width, CONTEXT_FEATURES),
+        "actor.weight": (1, width),
+    }
+    for block in range(depth):
+        shapes |= {
+            f"blocks.{block}.summary.attend.weight": (HEADS, width),
+            f"blocks.{block}.summary.mix.weight": (width, HEADS * width + CONTEXT_FEATURES),
+            f"blocks.{block}.summary.mix.bias": (width,),
+            f"blocks.{block}.own.weight": (width, width),
+            f"blocks.{block}.neighbours.weight": (width, width),
+            f"blocks.{block}.overall.weight": (width, width),
+            f"blocks.{block}.overall.bias": (width,),
+        }
+    return shapes
