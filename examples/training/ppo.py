@@ -1,0 +1,414 @@
+"""PPO in one file, on the native batch. It made the weights of the `ppo` baseline.
+
+    python examples/training/ppo.py --out runs/competition
+    python examples/training/ppo.py --out runs/tour --scenario tour --steps 3000000 --games 64
+    tsc-env match ppo:weights=runs/competition/weights.npz greedy
+
+The same command again resumes a run that was stopped. Each update plays whole games, so no value
+is bootstrapped across a rollout's end, and the games of one step have about as many objects left,
+so little of the network's work is padding. docs/training.md has the results.
+"""
+
+import argparse
+import copy
+import io
+import json
+import pickle
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+
+import numpy as np
+import torch
+from matplotlib.figure import Figure
+from rich.console import Console
+from rich.progress import Progress
+from torch import nn
+
+import tsc_env
+from tsc_baselines.ppo import features
+from tsc_baselines.ppo.weights import HEADS, VERSION, Weights, save_weights
+from tsc_env import checks
+from tsc_env.files.text import write_bytes
+from tsc_env.setup.options import Options
+
+# A board is the environment's options, with how often it is drawn.
+COMPETITION_BOARDS = [
+    [14, {}],
+    [2, {"objects": 41}],
+    [1, {"players": 3}],
+    [1, {"players": 4}],
+    [1, {"teams": [0, 1, 0, 1], "objects": 41}],
+    [1, {"wall_density": 0.2}],
+]
+# "self" learns in every seat, and "past" is an earlier copy. Any other name is a baseline.
+COMPETITION_RIVALS = [
+    [8, "greedy"],
+    [1, "voronoi"],
+    [2, "maxmax:depth=4,width=4"],
+    [5, "self"],
+    [4, "past"],
+]
+BOARD_OPTIONS = [  # The script sets the others.
+    each.name
+    for each in fields(Options)
+    if each.name not in ("actions", "nearest", "mask", "reward", "bots", "render_mode")
+]
+
+
+def setting(default, meaning):
+    return field(default=default, metadata={"help": meaning})
+
+
+@dataclass
+class Settings:
+    scenario: str = setting("competition", "competition, tour, dispatch or meeting")
+    boards: Sequence = setting((), 'JSON like [[3, {}], [1, {"size": 9}]]; the first is scored')
+    rivals: Sequence = setting((), 'JSON like [[1, "greedy"], [1, "self"], [1, "past"]]')
+    steps: int = setting(15_000_000, "the learners' decisions to train on")
+    seed: int = setting(0, "of the network, the boards and the actions")
+    width: int = setting(48, "numbers that the network holds for each row")
+    depth: int = setting(2, "rounds in which rows hear of each other")
+    games: int = setting(250, "in a batch, all on one kind of board against one rival")
+    batches: int = setting(4, "played for each update")
+    epochs: int = setting(1, "passes over them; new games cost little, so one is enough")
+    minibatch: int = setting(1500, "decisions for each gradient step")
+    learning_rate: float = setting(2e-3, "at the start; it falls to 0")
+    gamma: float = setting(1.0, "the discount")
+    gae_lambda: float = setting(0.8, "how far advantages look past the critic")
+    clip: float = setting(0.2, "PPO's bound on the change of an action's probability")
+    entropy: float = setting(0.02, "the bonus for exploring at the start; it falls to 0")
+    shaping: float = setting(2.0, "pay for a lead of all the points, beside 1 for a win")
+    pool: int = setting(12, "past selves kept")
+    reports: int = setting(50, "times that the run is scored, saved and added to the pool")
+
+    def __post_init__(self):
+        competes = self.scenario == "competition"
+        self.boards = self.boards or (COMPETITION_BOARDS if competes else [[1, {}]])
+        self.rivals = self.rivals or (COMPETITION_RIVALS if competes else [[1, "self"]])
+        checks.one_of("scenario", self.scenario, ("competition", "tour", "dispatch", "meeting"))
+        check_weighted("boards", self.boards, dict)
+        check_weighted("rivals", self.rivals, str)
+        for _, board in self.boards:
+            checks.refuse_unknown("option of a board", board, BOARD_OPTIONS)
+        for name, value in asdict(self).items():
+            if isinstance(value, float):
+                checks.real_number(name, value, 0, 1 if name in ("gamma", "gae_lambda") else 100)
+            elif isinstance(value, int):
+                checks.whole_number(name, value, 0 if name == "seed" else 1)
+
+
+def check_weighted(name, given, kind):
+    try:
+        if all(share >= 0 and isinstance(each, kind) for share, each in given) and any(
+            share for share, _ in given
+        ):
+            return
+    except (TypeError, ValueError):
+        pass
+    raise checks.InputError(f"{name} must be a list of [share, {kind.__name__}]; got {given}")
+
+
+class Summary(nn.Module):
+    """The whole board as one vector: a few weighted means of the rows, and the context."""
+
+    def __init__(self, width):
+        super().__init__()
+        self.attend = nn.Linear(width, HEADS, bias=False)
+        self.mix = nn.Linear(HEADS * width + features.CONTEXT_FEATURES, width)
+
+    def forward(self, rows, context, padding):
+        shares = (self.attend(rows) + padding).softmax(dim=1)
+        return self.mix(torch.cat(((shares.mT @ rows).flatten(1), context), dim=1)).relu()
+
+
+class Block(nn.Module):
+    """Each row hears of its neighbours and of the whole board."""
+
+    def __init__(self, width):
+        super().__init__()
+        self.summary = Summary(width)
+        self.own = nn.Linear(width, width, bias=False)
+        self.neighbours = nn.Linear(width, width, bias=False)
+        self.overall = nn.Linear(width, width)
+
+    def forward(self, rows, links, context, padding):
+        heard = self.own(rows) + self.neighbours(links @ rows)
+        heard += self.overall(self.summary(rows, context, padding))[:, None]
+        return rows + heard.relu_()
+
+
+class Network(nn.Module):
+    """All rows share the weights, so it plays with any number of objects."""
+
+    def __init__(self, width, depth):
+        super().__init__()
+        self.embed = nn.Linear(features.ROW_FEATURES, width)
+        self.situate = nn.Linear(features.CONTEXT_FEATURES, width, bias=False)
+        self.blocks = nn.ModuleList(Block(width) for _ in range(depth))
+        self.actor = nn.Linear(width, 1, bias=False)
+        self.critic_summary = Summary(width)
+        self.critic = nn.Linear(width, 1)
+
+    def forward(self, seen):
+        """Log-probabilities (views, rows) and values (views,)."""
+        rows, links, context, present, legal = map(torch.from_numpy, seen)
+        padding = torch.where(present, 0.0, -1e9)[..., None]
+        rows = (self.embed(rows) + self.situate(context)[:, None]).relu_()
+        for block in self.blocks:
+            rows = block(rows, links, context, padding)
+        logits = self.actor(rows)[..., 0].masked_fill(~legal, -1e9)
+        value = self.critic(self.critic_summary(rows, context, padding))[:, 0]
+        return logits.log_softmax(dim=1), value
+
+
+@dataclass
+class Step:
+    """One step of a batch: the learners' decisions in the games that were still in play."""
+
+    playing: np.ndarray  # (games,)
+    seen: features.Features
+    choices: torch.Tensor
+    log_probs: torch.Tensor
+    values: torch.Tensor
+    rewards: torch.Tensor
+    advantages: torch.Tensor | None = None
+
+
+class Games:
+    """Plays batches of games, and keeps an environment for each board and seating."""
+
+    def __init__(self, settings):
+        self.settings, self.envs, self.openings, self.seconds = settings, {}, {}, 0.0
+
+    def env(self, **options):
+        if (key := json.dumps(options)) not in self.envs:
+            scenario = getattr(tsc_env, f"{self.settings.scenario}_v0")
+            nearest = None if self.settings.scenario == "meeting" else features.NEAREST
+            self.envs[key] = scenario.batch_env(self.settings.games, nearest=nearest, **options)
+        return self.envs[key]
+
+    def timed(self, call, *arguments, **keywords):
+        start = time.perf_counter()
+        result = call(*arguments, **keywords)
+        self.seconds += time.perf_counter() - start
+        return result
+
+    def opening(self, board):
+        """The first state of some game on this kind of board."""
+        if (key := json.dumps(board)) not in self.openings:
+            self.env(**board).reset(seed=0)
+            self.openings[key] = self.env(**board).games[0]
+        return self.openings[key]
+
+    @torch.no_grad()
+    def play(self, network, board, rival, team, seed, training=True):
+        """The steps of one game in each of a batch. The rival is "self", a network or a name."""
+        is_ours = (np.array(self.opening(board).rules.teams) == team) | (rival == "self")
+        ours, theirs = np.flatnonzero(is_ours), np.flatnonzero(~is_ours)
+        bots = {}
+        if isinstance(rival, str):  # A bot's seat is not in the arrays.
+            bots, ours, theirs = dict.fromkeys(theirs.tolist(), rival), np.arange(len(ours)), []
+        rules, (width, height) = self.opening(board).rules, self.opening(board).instance.size
+        reward = "cost" if rules.cooperative else "win"
+        if rules.meeting and training:  # Under "cost" alone it would pay never to set out.
+            reward = "progress"
+        env = self.env(**board, bots=bots, reward=reward)
+        explore = training or rules.meeting  # as the agent plays
+
+        def view(observations, playing, seats):
+            flat = observations["observation"][np.ix_(playing, seats)]
+            return env.split(flat.reshape(-1, flat.shape[-1]))
+
+        observations, _ = self.timed(env.reset, seed=seed)
+        playing, steps = np.ones(env.num_envs, bool), []
+        while playing.any():
+            actions = np.zeros(env.action_space.shape, np.int64)
+            for player, seats in ((rival, theirs), (network, ours)):
+                if len(seats):
+                    parts = view(observations, playing, seats)
+                    seen = features.describe(parts)
+                    log_probs, values = player(seen)
+                    noise = torch.rand_like(log_probs).clamp_(min=1e-20).log_().neg_().log_()
+                    choices = (log_probs - noise if explore else log_probs).argmax(dim=1)  # Gumbel
+                    chosen = features.actions_of(choices.numpy(), parts)
+                    actions[np.ix_(playing, seats)] = chosen.reshape(-1, len(seats))
+            observations, rewards, terminated, truncated, _ = self.timed(env.step, actions)
+            paid = rewards[np.ix_(playing, ours)].ravel()
+            if training and reward == "cost":
+                paid *= 2 / (width + height)  # In sides of the field, so that values are near 1.
+            elif training and reward == "win":
+                after = features.lead(view(observations, playing, ours))
+                paid += self.settings.shaping * (after - features.lead(parts))
+            taken = log_probs.gather(1, choices[:, None])[:, 0]
+            steps.append(Step(playing, seen, choices, taken, values, torch.tensor(paid).float()))
+            playing = playing & ~(terminated | truncated)[:, 0]
+        return steps
+
+
+def estimate_advantages(steps, settings):
+    """GAE, backwards from the games' ends. A cut-off is an end too: the game is scored there."""
+    shape = settings.games, len(steps[0].values) // settings.games
+    next_values, running = torch.zeros(shape), torch.zeros(shape)
+    for step in reversed(steps):
+        playing = torch.from_numpy(step.playing)
+        rewards, values = step.rewards.view(-1, shape[1]), step.values.view(-1, shape[1])
+        surprise = rewards + settings.gamma * next_values[playing] - values
+        running[playing] = surprise + settings.gamma * settings.gae_lambda * running[playing]
+        next_values[playing] = values
+        step.advantages = running[playing].flatten()
+
+
+def learn(network, optimizer, steps, settings, left, rng):
+    """One PPO update. `left` is the share of the run that is still to come."""
+    optimizer.param_groups[0]["lr"] = settings.learning_rate * left
+    spread = torch.cat([step.advantages for step in steps]).std() + 1e-8
+    decisions = sum(len(step.choices) for step in steps)
+    minibatches = min(max(decisions // settings.minibatch, 1), len(steps))
+    for _ in range(settings.epochs):
+        for minibatch in np.array_split(rng.permutation(len(steps)), minibatches):
+            optimizer.zero_grad()
+            for step in (steps[index] for index in minibatch):  # They differ in their rows.
+                log_probs, values = network(step.seen)
+                ratio = (log_probs.gather(1, step.choices[:, None])[:, 0] - step.log_probs).exp()
+                clipped = ratio.clamp(1 - settings.clip, 1 + settings.clip)
+                advantages = step.advantages / spread
+                gain = torch.min(ratio * advantages, clipped * advantages)
+                entropy = -(log_probs.exp() * log_probs).sum(dim=1)
+                error = (values - step.values - step.advantages) / spread
+                loss = 0.25 * error**2 - gain - settings.entropy * left * entropy
+                (loss.sum() / settings.minibatch).backward()
+            nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+            optimizer.step()
+
+
+def evaluate(network, games, settings):
+    """On fixed boards: the score against greedy, or in a cooperative scenario the mean cost."""
+    board, returns = settings.boards[0][1], []
+    competes = settings.scenario == "competition"
+    for batch in range(4 if competes else 1):
+        team, seed = batch % (max(games.opening(board).rules.teams) + 1), batch * settings.games
+        steps = games.play(network, board, "greedy", team, seed, training=False)
+        returns.append(sum(step.rewards.sum().item() for step in steps) / len(steps[0].rewards))
+    return float((np.mean(returns) + 1) / 2 if competes else -np.mean(returns))
+
+
+def draw(weighted, rng):
+    shares = np.array([share for share, _ in weighted])
+    return weighted[rng.choice(len(weighted), p=shares / shares.sum())][1]
+
+
+def plot(curve, label, path):
+    figure = Figure(figsize=(6, 3.4), layout="constrained")
+    axes = figure.subplots()
+    axes.plot([steps / 1e6 for steps, _ in curve], [score for _, score in curve])
+    axes.set(xlabel="million steps", ylabel=label)
+    axes.grid(alpha=0.3)
+    figure.savefig(path, dpi=120)
+
+
+def save(out, checkpoint, label):
+    content = io.BytesIO()
+    torch.save(checkpoint, content)
+    write_bytes(out / "checkpoint.pt", content.getvalue())
+    actions = "compass" if checkpoint["settings"]["scenario"] == "meeting" else "target"
+    arrays = {name: array.numpy() for name, array in checkpoint["network"].items()}
+    save_weights(out / "weights.npz", Weights(actions, arrays))
+    plot(checkpoint["curve"], label, out / "curve.png")
+
+
+def load(path, settings):
+    try:
+        checkpoint = torch.load(path, weights_only=True)
+        version, saved = checkpoint["version"], checkpoint["settings"]
+    except (OSError, RuntimeError, EOFError, LookupError, TypeError, pickle.UnpicklingError):
+        raise tsc_env.InputError(f"{path} is damaged, or is not a checkpoint of ours") from None
+    if version != VERSION:
+        raise tsc_env.InputError(f"{path} has version {version}; this script reads {VERSION}")
+    for name, value in asdict(settings).items():
+        if name != "steps" and saved[name] != value:
+            raise tsc_env.InputError(
+                f"{path} is a run with {name}={saved[name]}; give the same, or another --out"
+            )
+    return checkpoint
+
+
+def train(settings, out):
+    torch.manual_seed(settings.seed)
+    network, games = Network(settings.width, settings.depth), Games(settings)
+    past = copy.deepcopy(network)
+    optimizer = torch.optim.Adam(network.parameters(), betas=(0.9, 0.99), foreach=True)
+    run = {"steps": 0, "seconds": 0.0, "env_seconds": 0.0, "curve": []}
+    run["pool"] = [copy.deepcopy(network.state_dict())]
+    for _, board in settings.boards:  # A mistake shows now, and not when it is first drawn.
+        games.opening(board)
+    for name in {name for _, name in settings.rivals} - {"self", "past"}:
+        tsc_env.make_agent(name)
+    out.mkdir(parents=True, exist_ok=True)
+    if (out / "checkpoint.pt").exists():
+        run = load(out / "checkpoint.pt", settings)
+        network.load_state_dict(run["network"])
+        optimizer.load_state_dict(run["optimizer"])
+    label = "score against greedy" if settings.scenario == "competition" else "mean cost"
+    start, games.seconds = time.perf_counter() - run["seconds"], run["env_seconds"]
+
+    with Progress(console=Console(stderr=True)) as progress:
+        bar = progress.add_task("training", total=settings.steps, completed=run["steps"])
+        while (done := run["steps"]) < settings.steps:
+            # Seeded anew for each update, so that a resumed run goes on as if it had not stopped.
+            rng = np.random.default_rng([settings.seed, done])
+            torch.manual_seed(rng.integers(2**63))
+            steps = []
+            for _ in range(settings.batches):
+                board, rival = draw(settings.boards, rng), draw(settings.rivals, rng)
+                if rival == "past":
+                    past.load_state_dict(run["pool"][rng.integers(len(run["pool"]))])
+                    rival = past
+                team = rng.choice(games.opening(board).rules.teams)
+                seed = int(rng.integers(2**62, 2**63))  # Small seeds stay unseen, for scoring.
+                played = games.play(network, board, rival, team, seed)
+                estimate_advantages(played, settings)
+                steps += played
+            learn(network, optimizer, steps, settings, 1 - done / settings.steps, rng)
+            run["steps"] += sum(len(step.choices) for step in steps)
+            progress.update(bar, completed=run["steps"])
+
+            interval = settings.steps / settings.reports
+            if run["steps"] // interval > done // interval or run["steps"] >= settings.steps:
+                score = evaluate(network, games, settings)
+                run["curve"].append([run["steps"], score])
+                run["pool"] = [*run["pool"], copy.deepcopy(network.state_dict())][-settings.pool :]
+                run.update(seconds=time.perf_counter() - start, env_seconds=games.seconds)
+                run.update(network=network.state_dict(), optimizer=optimizer.state_dict())
+                save(out, run | {"version": VERSION, "settings": asdict(settings)}, label)
+                print(f"{run['steps']:,} steps, {run['seconds']:.0f} s: {label} {score:.3f}")
+    share = run["env_seconds"] / run["seconds"]
+    print(f"The environment and its bots took {share:.1%} of {run['seconds']:.0f} s.")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--out", type=Path, required=True, help="the run's folder")
+    parser.add_argument("--threads", type=int, default=1, help="for torch")
+    for each in fields(Settings):
+        parser.add_argument(
+            f"--{each.name.replace('_', '-')}",
+            type=json.loads if each.type is Sequence else each.type,
+            default=each.default,
+            help=each.metadata["help"],
+        )
+    arguments = vars(parser.parse_args())
+    torch.set_num_threads(arguments.pop("threads"))
+    out = arguments.pop("out")
+    try:
+        train(Settings(**arguments), out)
+    except (tsc_env.InputError, OSError) as error:
+        parser.error(str(error))
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The same command resumes from the last checkpoint.")
+
+
+if __name__ == "__main__":
+    main()
