@@ -1,0 +1,30 @@
+"""What the framework examples share: their command line, and scoring what they have trained."""
+
+import argparse
+
+import tsc_env
+
+FIRST_SEED = 1_000_000  # The examples train on other boards.
+
+
+def read_arguments(description, steps):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--steps", type=int, default=steps, help="to train for")
+    parser.add_argument("--boards", type=int, default=500, help="to score on, once in each seat")
+    parser.add_argument("--seed", type=int, default=0)
+    return parser.parse_args()
+
+
+def score(agent, rival, boards):
+    """A win counts 1 and a draw a half."""
+    total = 0.0
+    for seed in range(FIRST_SEED, FIRST_SEED + boards):
+        for seat, lineup in enumerate(([agent, rival], [rival, agent])):
+            winners = tsc_env.run_game(lineup, seed=seed).winners
+            total += (seat in winners) / len(winners)
+    return total / (2 * boards)
+
+
+def report(agent, boards):
+    for rival in ("random", "greedy"):
+        print(f"score against {rival}: {score(agent, rival, boards):.3f}")

@@ -1,0 +1,122 @@
+"""A Stable-Baselines3 `VecEnv` over the native batch. It needs the `train` extra."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode
+
+from .checks import InputError, flag, one_of
+from .envs.batched import BatchGames, VectorGames
+from .envs.forms import Forms
+
+try:
+    from stable_baselines3.common.vec_env import VecEnv
+except ImportError as error:
+    raise ImportError(
+        "tsc_env.sb3 needs Stable-Baselines3; in a clone, run pip install '.[train]'"
+    ) from error
+
+__all__ = ["Sb3VecEnv"]
+
+Indices = int | list[int] | None
+
+
+class Sb3VecEnv(VecEnv):
+    """`games` games in one compiled call, with flat observations and `action_masks`.
+
+    Each game is one row, a learner among bots. With `self_play` each seat that no bot holds is a
+    row, game by game, so one policy learns from all of them. The options are the environments'.
+    """
+
+    def __init__(
+        self,
+        games: int,
+        scenario: str = "competition",
+        *,
+        self_play: bool = False,
+        **options: Any,
+    ) -> None:
+        one_of("mask in an Sb3VecEnv", options.get("mask") or "info", ["info"])
+        options |= {"mask": "info", "autoreset_mode": AutoresetMode.DISABLED}
+        self.batch: BatchGames | VectorGames = (
+            Forms(scenario).batch_env(games, **options)
+            if flag("self_play", self_play)
+            else VectorGames(scenario, games, **options)
+        )
+        self._seats = len(self.batch.possible_agents) if isinstance(self.batch, BatchGames) else 1
+        self._masks: np.ndarray | None = None
+        space: Any = self.batch.single_observation_space
+        # A saved model keeps its spaces, so the `sb3` agent finds there how to show it a game.
+        space.tsc_encoding = {name: options.get(name) for name in ("actions", "nearest")}
+        super().__init__(games * self._seats, space, self.batch.single_action_space)
+
+    def reset(self) -> np.ndarray:
+        """A seed given to `seed()` goes to game 0, and game i gets that + i."""
+        if any(options != self._options[0] for options in self._options):
+            raise InputError("the games of a batch share their reset options; give one dict")
+        observations, infos = self.batch.reset(seed=self._seeds[0], options=self._options[0])
+        self._reset_seeds()
+        self._reset_options()
+        return self._rows(observations, infos)
+
+    def step_async(self, actions: np.ndarray) -> None:
+        self._actions = np.asarray(actions)
+
+    def step_wait(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[dict[str, Any]]]:
+        actions, shape = self._actions, self.batch.action_space.shape or ()
+        if actions.shape[:1] != (self.num_envs,) or actions.size != np.prod(shape):
+            raise InputError(
+                f"give an action for each of {self.num_envs} rows; got {actions.shape}"
+            )
+        observations, rewards, terminated, truncated, info = self.batch.step(actions.reshape(shape))
+        rows, dones = self._rows(observations, info), (terminated | truncated).ravel()
+        infos = [
+            {"dt": dt, "TimeLimit.truncated": is_cut_off}
+            for dt, is_cut_off in zip(
+                info["dt"].ravel().tolist(), truncated.ravel().tolist(), strict=True
+            )
+        ]
+        if dones.any():
+            for row in np.flatnonzero(dones):
+                infos[row]["terminal_observation"] = rows[row].copy()
+            rows = self._rows(*self.batch.reset(options={"reset_mask": dones[:: self._seats]}))
+        return rows, rewards.ravel().astype(np.float32), dones, infos
+
+    def action_masks(self) -> np.ndarray:
+        """(rows, actions) which are legal now."""
+        if self._masks is None:
+            raise InputError("there is no mask before reset(), and none for heading actions")
+        return self._masks.reshape(self.num_envs, -1).astype(np.bool_)
+
+    def get_images(self) -> list[Any]:
+        return list(self.batch.render())
+
+    def close(self) -> None:
+        self.batch.close()
+
+    def env_method(
+        self, method_name: str, *arguments: Any, indices: Indices = None, **keywords: Any
+    ) -> list[Any]:
+        rows = list(self._get_indices(indices))
+        if method_name == "action_masks":
+            return list(self.action_masks()[rows])
+        if method_name == "render":
+            frames = self.batch.render()
+            return [frames and frames[row // self._seats] for row in rows]
+        raise AttributeError(f"a row has no method {method_name!r} of its own; use env.batch")
+
+    def get_attr(self, attr_name: str, indices: Indices = None) -> list[Any]:
+        owner = self if attr_name == "action_masks" else self.batch
+        return [getattr(owner, attr_name) for _ in self._get_indices(indices)]
+
+    def set_attr(self, attr_name: str, value: Any, indices: Indices = None) -> None:
+        if len(set(self._get_indices(indices))) != self.num_envs:
+            raise InputError(f"the games of a batch share {attr_name}; set it for every row")
+        setattr(self.batch, attr_name, value)
+
+    def env_is_wrapped(self, wrapper_class: type, indices: Indices = None) -> list[bool]:
+        return [False for _ in self._get_indices(indices)]
+
+    def _rows(self, observations: np.ndarray, info: dict[str, Any]) -> np.ndarray:
+        self._masks = info.get("action_mask")
+        return observations.reshape(self.num_envs, -1)
