@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+_GENERATOR = np.random.default_rng(0)
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
 
@@ -55,3 +58,22 @@ def colour(index: int) -> tuple[float, ...]:
     from tsc_env.view.palette import seat_colour
 
     return tuple(channel / 255 for channel in seat_colour(index))
+
+
+def random_legal(masks: np.ndarray) -> np.ndarray:
+    return (masks * (1 + _GENERATOR.random(masks.shape, np.float32))).argmax(axis=-1)
+
+
+def time_batch(env: Any, steps: int) -> float:
+    """Game steps a second. A call that only resets a game is timed, but is not counted as a step."""
+    observations, _ = env.reset(seed=0)
+    actions, counted = [], steps * env.num_envs
+    for step in range(steps):  # The seed fixes the games, so these actions are legal again below.
+        actions.append(random_legal(observations["action_mask"]))
+        observations, _, ended, cut_off, _ = env.step(actions[-1])
+        counted -= (ended | cut_off)[:, 0].sum() * (step < steps - 1)
+    began = time.perf_counter()
+    env.reset(seed=0)
+    for action in actions:
+        observations, *_ = env.step(action)
+    return counted / (time.perf_counter() - began)

@@ -78,7 +78,7 @@ class Champion(TeamAgent):
         """Whether, if the models are right, these moves still leave a line that wins."""
         models = self._rivals.models()
         theirs = predict(state)[models, np.arange(len(models))]
-        after = state.step(np.where(self.seat_mask(state)[0], moves, theirs))
+        after = state.step(np.where(self.seat_mask(state)[0], moves, theirs).tolist())
         return best_line(after, self.seats, models, no_line(len(models)), work // 32)[1] > 0
 
     def _search(self, state: State, work: int) -> list[int]:

@@ -72,7 +72,7 @@ def advance(simulator: Simulator, grid: Grid | None, orders: np.ndarray) -> None
     """One step. A seat whose order is WAIT, or an object that is gone, follows its model."""
     games = simulator.games
     for seat in range(len(orders)):
-        target = np.int64(orders[seat])
+        target = orders[seat]
         if target == WAIT or games.worth[0, target] == 0.0:
             target = _model_target(games, seat, simulator.models[seat], simulator.room)
         simulator.moves[0, seat].target = target

@@ -65,7 +65,7 @@ def meet(
         print_table(Table(title, ["player", "start", "steps"], rows, text_columns=2))
         print(f"{found.expanded:,} nodes expanded in {1000 * found.seconds:,.0f} ms")
     if plot:
-        plot_meeting(board.walls, found, title, plot)
+        plot_meeting(np.asarray(board.walls), found, title, plot)
 
 
 def _starts(board: Template, given: list[str] | None, players: int | None, seed: int) -> np.ndarray:

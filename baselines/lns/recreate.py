@@ -12,6 +12,7 @@ from .draft import REMOVED, Draft, note_change
 
 _NEIGHBOURS_TRIED = 6
 _P_BLINK = 0.01  # of passing over a good spot, so that the same ruin can end differently
+_P_SHUN, _LAST_RESORT = 0.03, 1e6  # likewise, of passing over a whole route if there is another
 _OVERTIME = 1.5  # the extra charge on length past the ceiling
 
 
@@ -55,6 +56,7 @@ def _best_spot(
 ) -> tuple[int, int, float]:
     """The row, edge and detour. It looks beside the stop's neighbours and at the routes' ends."""
     routes, best, least, seen = draft.routes, (0, 0, 0.0), np.inf, 0
+    shunned = int(uniform(stream) / _P_SHUN * problem.routes)  # Most often no route at all.
     for neighbour in problem.neighbours[stop]:
         spot = draft.spots[unsigned(neighbour)]
         if spot.row != REMOVED and routes.counts[unsigned(spot.row)] < most:
@@ -62,7 +64,7 @@ def _best_spot(
             before = spot.place - 1 if spot.place > first_edge(problem) else routes.counts[row]
             for edge in (before, spot.place):
                 added = detour(problem, routes, row, edge, stop)
-                charge = _charge(routes.lengths[row], added, ceiling)
+                charge = _charge(routes.lengths[row], added, ceiling, row == shunned)
                 if charge < least and uniform(stream) >= _P_BLINK:
                     best, least = (row, edge, added), charge
             seen += 1
@@ -78,12 +80,13 @@ def _best_spot(
                     last = routes.counts[row]
                     edge = last if end else min(first_edge(problem), last)
                     added = detour(problem, routes, row, edge, stop)
-                charge = _charge(routes.lengths[row], added, ceiling)
+                charge = _charge(routes.lengths[row], added, ceiling, row == shunned)
                 if charge < least:
                     best, least = (row, edge, added), charge
     return best
 
 
 @inline
-def _charge(length: float, added: float, ceiling: float) -> float:
-    return added + _OVERTIME * max(length + added - max(ceiling, length), 0.0)
+def _charge(length: float, added: float, ceiling: float, is_shunned: bool) -> float:
+    charge = added + _OVERTIME * max(length + added - max(ceiling, length), 0.0)
+    return (charge + length) * _LAST_RESORT if is_shunned else charge

@@ -24,7 +24,7 @@ class _Evolving(RouteAgent):
 
     def plan(self, state: State, renumbered: np.ndarray) -> list[np.ndarray]:
         new_tasks = np.setdiff1d(np.arange(len(self.tasks)), renumbered)
-        nearest = state.distances[np.ix_(self.team, self.tasks[new_tasks])].argmin(axis=0)
+        nearest = state.distances[self.team][:, self.tasks[new_tasks]].argmin(axis=0)
         self.method.update(self.problem(state), renumbered, new_tasks, nearest)
         if len(self.tasks):
             self.method.evolve(self.generations, self._apart(state))

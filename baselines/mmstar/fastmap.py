@@ -42,9 +42,9 @@ def _embed(graph: Graph, inside: int) -> tuple[np.ndarray, np.ndarray]:
     require_memory("FastMap", graph.nodes * (8 * DIMENSIONS + 80), "use another heuristic")
     unspent = np.ones(4 * graph.nodes) if graph.stride else graph.costs.copy()
 
-    def distances_from(node: int) -> np.ndarray:
+    def distances_from(node: int | np.intp) -> np.ndarray:
         distances = np.full(graph.nodes, np.inf)
-        _dijkstra(graph, unspent, new_frontier(len(unspent) + 1), node, distances)
+        _dijkstra(graph, unspent, new_frontier(len(unspent) + 1), int(node), distances)
         return np.where(distances < np.inf, distances, -1.0)
 
     region = distances_from(inside) >= 0

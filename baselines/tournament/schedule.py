@@ -31,6 +31,7 @@ def schedule(names: Sequence[str], teams: int, games: int, together: bool) -> li
     all the agents share one.
     """
     entrants = range(len(names))
+    tables: list[list[tuple[int, ...]]]
     if teams == 1:
         tables = [[(entrant,)] for entrant in entrants]
     elif len(names) < 2:

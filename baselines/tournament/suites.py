@@ -28,11 +28,12 @@ SUITES = {
     "meeting-v1": Suite("meeting", 110),
 }
 
+_SIMPLE = ["random", "greedy", "voronoi"]
 _PLANNERS = ["gaisd", "lns", "ea", "cmdea", "dmdea"]
 BASELINES = {
-    "competition": ["random", "greedy", "voronoi", "maxmax", *_PLANNERS, "mmstar", "champion"],
-    "tour": ["random", "greedy", "voronoi", *_PLANNERS],
-    "dispatch": ["random", "greedy", "voronoi", *_PLANNERS],
+    "competition": [*_SIMPLE, "maxmax", *_PLANNERS, "mmstar", "champion", "ppo"],
+    "tour": [*_SIMPLE, *_PLANNERS],
+    "dispatch": [*_SIMPLE, *_PLANNERS],
     "meeting": ["random", "mmstar"],
 }
 

@@ -29,7 +29,8 @@ def serve(notice_path: str) -> None:
     try:
         brief = pickle.load(requests)
         try:
-            referee = Referee(*pickle.loads(brief), stopwatch=stopwatch)
+            settings, agents, move_timeout = pickle.loads(brief)
+            referee = Referee(settings, agents, move_timeout, stopwatch)
         except Exception as error:
             pickle.load(requests)
             reply(InputError(f"a worker cannot set up the game: {type(error).__name__}: {error}"))

@@ -1,4 +1,5 @@
 import pytest
+from scipy import ndimage
 
 from tsc_env import InputError, load, run_game
 
@@ -14,6 +15,12 @@ REASONS = {
 }
 
 
+def starts_are_apart(scenario):
+    regions = ndimage.label(~load(scenario.with_suffix(""), objects=0).walls)[0]
+    rows = [line.split() for line in scenario.read_text().splitlines()[1:3]]
+    return len({regions[int(row[5]), int(row[4])] for row in rows}) == 2
+
+
 def test_every_file_loads_or_is_refused_for_a_true_reason(data):
     loaded = 0
     for path in sorted(data.glob("*/*")):
@@ -21,6 +28,9 @@ def test_every_file_loads_or_is_refused_for_a_true_reason(data):
             instance = load(path, objects=2 if path.parent.name == "movingai" else None)
         except InputError as error:
             text = path.read_text()
+            if "cannot be reached" in str(error):
+                assert starts_are_apart(path)
+                continue
             assert any(why in str(error) and sign in text for why, sign in REASONS.items()), error
         else:
             loaded += 1

@@ -33,7 +33,7 @@ def test_the_cooperative_defaults():
     assert objectives == ["makespan", "distance", "distance"]
 
 
-@pytest.mark.parametrize("density", [0.1, 0.3, 0.4])
+@pytest.mark.parametrize("density", [0.1, 0.3, 0.5])
 def test_drawn_walls_leave_everything_reachable(density):
     for seed in range(40):
         state = opening(seed=seed, size=(13, 9), wall_density=density)

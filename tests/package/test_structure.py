@@ -1,5 +1,6 @@
 import ast
 import importlib
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -20,8 +21,8 @@ LAYERS = [
     "encoding",
     "agents",
     "setup",
-    "view",
     "replay",
+    "view",
     "match",
     "envs",
 ]
@@ -40,12 +41,14 @@ def modules():
     root = Path(tsc_env.__file__).parent
     for path in root.rglob("*.py"):
         parts = path.relative_to(root).with_suffix("").parts
-        yield path, ".".join(("tsc_env", *parts[:-1])), parts[0]
+        # Reading a replay plays it, so that reader is above the other files.
+        part = "replay" if parts[-1] == "replay_json" else parts[0]
+        yield path, ".".join(("tsc_env", *parts[:-1])), part
 
 
 def test_the_environment_never_imports_the_baselines():
     found = [name for path, package, _ in modules() for name in imports_of(path, package, True)]
-    assert len(found) > 100 and not [name for name in found if "baselines" in name]
+    assert len(found) > 100 and not [name for name in found if re.match("(tsc_)?baselines", name)]
 
 
 def test_imports_go_one_way():

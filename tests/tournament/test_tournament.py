@@ -149,7 +149,7 @@ def test_the_suites_never_change(samples):
         (["match", "greedy", "maxmax:depth=0"], "depth must be"),
         (["match", "greedy"], "at least two agents"),
         (["match", "greedy", "random", "--games", 0], "games must be"),
-        (["match", "greedy", "random", "--games", "many"], "'many'"),
+        (["match", "greedy", "random", "--games", "many"], "--games"),
         (["match", "greedy", "random", "--object", 3], "--object"),
         (["match", "greedy", "random", "--instance", "lost.tsp"], "lost.tsp: cannot read"),
         (["tournament", "greedy", "greedy"], "two agents are named"),

@@ -94,4 +94,4 @@ def heading_action(move: Move, state: State, seat: int) -> np.ndarray:
     else:
         goal = state.positions[seat]
     offset = goal - state.positions[seat]
-    return (offset / max(np.hypot(*offset), state.rules.max_dt)).astype(np.float32)
+    return (offset / max(np.hypot(*offset), state.rules.max_dt or 1.0)).astype(np.float32)

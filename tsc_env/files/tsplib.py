@@ -137,7 +137,7 @@ def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
 
 
 def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarray]:
-    numbers, cities = NumberReader(), {}
+    numbers, cities = NumberReader(), dict[int, tuple[float, float]]()
     for offset, text in numbered_lines(section.value + section.body):
         line, cells = section.line + offset - 1, text.split(maxsplit=3)
         if text.lstrip().startswith("#"):

@@ -46,12 +46,9 @@ def pack_deck(templates: Sequence[Template], players: int, objects: int) -> Deck
     width, height = _largest_map(templates)
     cells = width * height
     require_memory("the boards", count * (32 * slots + 5 * cells), "use fewer boards")
-    deck = Deck(
-        np.zeros(count, CARD),
-        *np.zeros((4, count, slots)),
-        starts=np.zeros((count, players, 2)),
-        sites=np.zeros((count, cells), np.int32),
-    )
+    object_x, object_y, values, appear = np.zeros((4, count, slots))
+    starts, sites = np.zeros((count, players, 2)), np.zeros((count, cells), np.int32)
+    deck = Deck(np.zeros(count, CARD), object_x, object_y, values, appear, starts, sites)
     for index, template in enumerate(templates):
         _pack_pieces(deck, index, template)
         if template.walls is not None:

@@ -22,7 +22,8 @@ def span_of(walls: np.ndarray, start: np.ndarray) -> float:
     height, width = walls.shape
     cells = ringed(walls, width, height)
     steps, queue = np.empty((2, len(cells)), np.int32)
-    return _span_of(cells, width + 2, width, height, *map(float, start), steps, queue)
+    x, y = start.astype(np.float64)
+    return _span_of(cells, width + 2, width, height, x, y, steps, queue)
 
 
 @inline

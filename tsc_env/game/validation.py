@@ -156,7 +156,7 @@ def _check_amounts(name: str, given: Any, count: int, least: float, allowed: str
     return frozen(amounts)
 
 
-def _refuse(kind: str, points: np.ndarray, wrong: np.ndarray, problem: str) -> None:
+def _refuse(kind: str, points: np.ndarray, wrong: Any, problem: str) -> None:
     if wrong.any():
         index = int(wrong.argmax())
         raise InputError(f"{kind} {index} at {_place(points[index])} {problem}")

@@ -23,7 +23,7 @@ from ..limits import MAX_OBJECTS, MAX_PLAYERS
 from .options import Options, or_default
 from .scenarios import Scenario
 
-MAX_WALL_DENSITY = 0.4  # Much beyond this, the last walls have nowhere to go.
+MAX_WALL_DENSITY = 0.5
 _MAX_WHOLE_SIDE = 10**9
 
 

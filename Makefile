@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+PEERS ?= .venv-peers
+
+.PHONY: demo test test-all lint benchmark
+
+demo: $(VENV)/.core
+	$(VENV)/bin/tsc-env tournament --games 30 --workers 2
+
+test: $(VENV)/.test
+	$(VENV)/bin/python -m pytest -q -n 2 --dist loadfile
+
+test-all: $(VENV)/.all
+	$(VENV)/bin/python -m pytest -q -n 2 --dist loadfile -m ""
+
+lint: $(VENV)/.all
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+# One script of benchmarks/, as in: make benchmark NAME=meeting
+NAME ?= speed
+benchmark: $(PEERS)/.peers
+	$(PEERS)/bin/python benchmarks/$(NAME).py
+
+$(VENV)/bin/python $(PEERS)/bin/python:
+	$(PYTHON) -m venv $(patsubst %/bin/python,%,$@)
+
+$(VENV)/.core: EXTRAS =
+$(VENV)/.test: EXTRAS = [test]
+$(VENV)/.all: EXTRAS = [test,test-slow,lint]
+$(VENV)/.core $(VENV)/.test $(VENV)/.all: pyproject.toml | $(VENV)/bin/python
+	$(VENV)/bin/python -m pip install --quiet --editable '.$(EXTRAS)'
+	touch $@
+
+$(PEERS)/.peers: pyproject.toml benchmarks/requirements.txt | $(PEERS)/bin/python
+	$(PEERS)/bin/python -m pip install --quiet --editable '.[plot]' -r benchmarks/requirements.txt
+	touch $@

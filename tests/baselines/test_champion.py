@@ -1,0 +1,55 @@
+import functools
+
+import numpy as np
+import pytest
+from helpers import board, opening, score
+
+from tsc_baselines.champion.beam import best_line, no_line
+from tsc_baselines.champion.rivals import Rivals
+from tsc_baselines.champion.simulation import GREEDY, VORONOI
+from tsc_env import make_agent, run_game
+
+
+@pytest.mark.parametrize(
+    ("rival", "model"), [("greedy", GREEDY), ("voronoi", VORONOI), ("random", None)]
+)
+def test_it_works_out_who_it_is_playing(rival, model):
+    states = list(run_game(["maxmax:depth=4", rival], seed=1, objects=41).replay.states())
+    rivals = Rivals(states[0], (0,))
+    for state in states:
+        rivals.watch(state)
+    assert (rivals.models()[1] if rivals.are_explained else None) == model
+
+
+def test_a_wide_beam_finds_the_best_reply_to_greedy():
+    greedy = functools.partial(make_agent("greedy").act, seat=1)
+
+    def best_lead(state):
+        if state.over:
+            return state.scores[0] - state.scores[1]
+        reply = greedy(state)
+        return max(best_lead(state.step([obj, reply])) for obj in np.flatnonzero(state.present))
+
+    for seed in range(8):
+        state = opening(seed=seed, objects=5)
+        line, lead = best_line(state, (0,), np.array([VORONOI, GREEDY]), no_line(2), work=10**5)
+        assert lead * 10 == pytest.approx(best_lead(state), abs=1e-5)
+        if line[0, 0] >= 0:
+            assert best_lead(state.step([line[0, 0], greedy(state)])) == best_lead(state)
+
+
+def test_it_steps_out_of_a_lower_seats_shadow():
+    objects = opening(seed=2).instance.objects
+    result = run_game(["greedy", "champion"], instance=board([[8, 0], [8, 0]], objects), seed=0)
+    assert result.winners == (1,)
+
+
+def test_it_beats_greedy_and_a_search_of_its_own_size():
+    assert score("champion:work=50000", "greedy", 40, first_seed=900) >= 0.9
+    assert score("champion:work=10000", "maxmax:depth=4", 80, first_seed=900) >= 0.6
+
+
+def test_without_rivals_it_plans():
+    for scenario, planner in (("tour", "lns"), ("meeting", "mmstar")):
+        costs = {run_game([name], scenario=scenario, seed=0).cost for name in ("champion", planner)}
+        assert len(costs) == 1

@@ -1,0 +1,52 @@
+"""The manual's code runs, and its links lead somewhere."""
+
+import re
+import runpy
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+import typer
+
+import tsc_env
+from tsc_baselines.cli.app import app
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_python_runs(page, request):
+    text, names = page.read_text("utf-8"), {}
+    for code in re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, re.DOTALL):
+        for name in re.findall(r'"(\w+\.(?:tsp|map))"', code):
+            shutil.copy(next(request.getfixturevalue("data").glob(f"*/{name}")), name)
+        exec(compile(code, page.name, "exec"), names)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_commands_parse_and_its_links_lead_somewhere(page):
+    text, commands = page.read_text("utf-8"), typer.main.get_command(app).commands
+    for line in re.findall(r"^tsc-env (.*)", text.replace("\\\n", ""), re.MULTILINE):
+        name, *arguments = shlex.split(line, comments=True)
+        commands[name].make_context(name, arguments)
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_an_example_runs(example, capsys):
+    runpy.run_path(str(example), run_name="__main__")
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+def test_the_citation_has_this_version():
+    assert f"\nversion: {tsc_env.__version__}\n" in (ROOT / "CITATION.cff").read_text()
