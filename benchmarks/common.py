@@ -65,7 +65,7 @@ def random_legal(masks: np.ndarray) -> np.ndarray:
 
 
 def time_batch(env: Any, steps: int) -> float:
-    """Game steps a second. A call that only resets a game is timed, but is not counted as a step."""
+    """Game steps a second. A call that only resets a game is timed, but not counted as a step."""
     observations, _ = env.reset(seed=0)
     actions, counted = [], steps * env.num_envs
     for step in range(steps):  # The seed fixes the games, so these actions are legal again below.

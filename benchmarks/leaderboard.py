@@ -28,7 +28,7 @@ def show(title: str, results: dict[str, Standings]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--games", type=int, default=24, help="for each pair, in a competition")
+    parser.add_argument("--games", type=int, default=24, help="for each pair in a competition")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--folder", type=Path, default=Path("leaderboard"))
     arguments = parser.parse_args()

@@ -24,6 +24,7 @@ _SUGGESTIVE, _CONVINCING = 3, 8
 _WIDTH, _K = 8, 0.85
 _GROWTH = 5  # about how many times the nodes that two more levels take
 _DEFAULT_BOARD = 48  # players × slots, by which the time of a node goes
+_AFTERTHOUGHT = 100  # times less work, once only the margin is at stake
 _SAFE_LEAD = 0.1  # of all the value
 
 
@@ -54,6 +55,8 @@ class Champion(TeamAgent):
         if not state.present.any():
             return [WAIT] * len(state.rules.teams)
         work = self.work * _DEFAULT_BOARD // max(state.arrays.distances.size, _DEFAULT_BOARD)
+        if self._is_decided(state):
+            return self._search(state, work // _AFTERTHOUGHT)
         evidence = self._rivals.evidence if self._rivals.are_explained else 0
         if evidence >= _CONVINCING:
             return self._exploit(state, work)[0]
@@ -62,6 +65,15 @@ class Champion(TeamAgent):
             return searched
         moves, lead = self._exploit(state, work)
         return moves if lead > 0 else searched
+
+    def _is_decided(self, state: State) -> bool:
+        """Whether the gap to the best other team is more than all that is left to collect."""
+        points, team = (
+            np.bincount(state.rules.teams, state.scores),
+            state.rules.teams[self.seats[0]],
+        )
+        left = state.instance.values.sum() - points.sum()
+        return bool(abs(points[team] - np.delete(points, team).max()) > left)
 
     def _exploit(self, state: State, work: int) -> tuple[list[int], float]:
         """The first moves of the best line against the models, and the lead that it ends with."""

@@ -11,7 +11,8 @@ from tsc_env import InputError, load, run_game
 
 OBJECTS = [[1.5, 2], [3, 4.25], [10, 0]]
 CSV = "x,y,value,kind\n1.5,2,1,object\n3,4.25,2.5,object\n10,0,1,object\n0,0,,start\n"
-TSP = "NAME: three\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 1.5 2\n2 3 4.25\n3 10 0\nEOF\n"
+TSP = "NAME: three\nTYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+TSP += "NODE_COORD_SECTION\n1 1.5 2\n2 3 4.25\n3 10 0\nEOF\n"
 MAP = "type octile\nheight 3\nwidth 4\nmap\n.G.S\n.@T.\n....\n"
 JSON = '{"objects": [[1.5, 2], [3, 4.25], [10, 0]],\n"starts": [[0, 0]]}\n'
 SAVED_AS = {
@@ -55,7 +56,8 @@ def test_every_format_reads_the_same_however_it_is_saved(read, way):
         "Größe des Feldes\n\n".encode("cp1252") + CSV.encode(),
         CSV.partition("\n")[2],
         CSV + ",,,\n",
-        'Name,Kind,Y (m),X (m),Value\n"a, b",,2,1.5,\nc,Object,"4.25",3,2.5\nd,START,0,0,\ne,,0,1e1,1\n',
+        'Name,Kind,Y (m),X (m),Value\n"a, b",,2,1.5,\n'
+        'c,Object,"4.25",3,2.5\nd,START,0,0,\ne,,0,1e1,1\n',
     ],
 )
 def test_a_table_reads_the_same_however_it_is_laid_out(read, content):
@@ -120,6 +122,7 @@ def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
         ),
         (".csv", "x;y\n1,5;2.5\n", "both '2.5' on line 2 and '1,5' on line 2"),
         (".csv", "1,7,7\n2,8,8\n3,9,9\n", "line 1: the first column counts up"),
+        (".csv", "name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: 'Total' marks a row of totals"),
         (".csv", "x,y,X\n1,2,3\n", "two columns are named x"),
         (".csv", "x,y,kind\n1,2,depot\n", "line 2: kind must be object or start"),
         (".csv", "x,y,value\n1,2,0\n", "line 2: value must be above 0"),

@@ -14,6 +14,7 @@ Row = tuple[int, list[str]]  # its line's number, and its cells
 _DELIMITERS = "\t;,| "
 _MOST_TITLE_LINES = 50
 _LONGEST_LINE = 100_000
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average):?", re.IGNORECASE)
 _UNNAMED = ("x", "y", "value", "kind", "appear")
 _SPELLINGS = {
     **{name: name for name in (*_UNNAMED, "latitude", "longitude", "id")},
@@ -41,6 +42,8 @@ def read_table(text: str, most_rows: int) -> list[tuple[int, dict[str, str]]]:
         raise InputError(f"it has more than the limit of {most_rows:,} rows")
     columns = _named_columns(*rows[start]) if has_header else _unnamed_columns(rows, start)
     for line, cells in body:
+        if label := next(filter(_SUMMARY.fullmatch, cells), None):
+            raise InputError(f"line {line}: {brief(label)} marks a row of totals; delete that row")
         if any(cells[len(columns) :]):
             raise InputError(
                 f"line {line} has {len(cells)} cells for {len(columns)} columns; "
