@@ -66,7 +66,7 @@ def _dijkstra(
 ) -> None:
     distances[source] = 0.0
     push(frontier, 0.0, 0, source)
-    while frontier.counts[0].size:
+    while frontier.counts[0].waiting:
         distance, _, node = pop(frontier)
         if distance == distances[node]:
             for edge in edges_of(graph, node):

@@ -8,14 +8,13 @@ the search straight across a plateau of equally good cells.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
 from tsc_env.game.arrays import record
-from tsc_env.jit.compiler import inline, unsigned
+from tsc_env.jit.compiler import bit_length, inline, unsigned
 
 _END = -1
 _ENTRY = record(key=np.float64, node=np.int32, agent=np.int32, next=np.int64)
-_COUNTS = record(last_key=np.float64, size=np.int64, used=np.int64, spare=np.int64)
+_COUNTS = record(last_key=np.float64, waiting=np.int64, used=np.int64, spare=np.int64)
 
 
 class Frontier(NamedTuple):
@@ -35,7 +34,7 @@ def enlarged(frontier: Frontier) -> Frontier:
 
 @inline
 def has_room(frontier: Frontier, wanted: int) -> bool:
-    return frontier.counts[0].size + wanted <= len(frontier.entries)
+    return frontier.counts[0].waiting + wanted <= len(frontier.entries)
 
 
 @inline
@@ -47,7 +46,7 @@ def push(frontier: Frontier, key: float, agent: int, node: int) -> None:
         counts.used += 1
     else:
         counts.spare = frontier.entries[index].next
-    counts.size += 1
+    counts.waiting += 1
     entry = frontier.entries[unsigned(index)]
     entry.key, entry.agent, entry.node = max(key, counts.last_key), agent, node  # if rounded down
     _file(frontier, index)
@@ -62,7 +61,7 @@ def pop(frontier: Frontier) -> tuple[float, int, int]:
     index = unsigned(buckets[0])
     entry = entries[index]
     buckets[0], entry.next, counts.spare = entry.next, counts.spare, index
-    counts.size -= 1
+    counts.waiting -= 1
     return entry.key, unsigned(entry.agent), unsigned(entry.node)
 
 
@@ -87,5 +86,5 @@ def _file(frontier: Frontier, index: int) -> None:
     entry = frontier.entries[unsigned(index)]
     # Floats that are not negative have the same order as their bits.
     key, last = np.float64(entry.key), np.float64(frontier.counts[0].last_key)
-    bucket = unsigned(64 - leading_zeros(key.view(np.int64) ^ last.view(np.int64)))
+    bucket = unsigned(bit_length(key.view(np.int64) ^ last.view(np.int64)))
     entry.next, frontier.buckets[bucket] = frontier.buckets[bucket], index

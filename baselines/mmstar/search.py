@@ -62,7 +62,7 @@ def _grow(
     best.is_begun = True
     # On a grid a better sum is better by 1. A makespan searches on, so that every path is shortest.
     least_gain = 1.0 - _ROUNDING if graph.stride and not bounds.is_makespan else 0.0
-    while frontier.counts[0].size:
+    while frontier.counts[0].waiting:
         if not has_room(frontier, degree):
             return False
         bound, agent, node = pop(frontier)

@@ -94,3 +94,8 @@ def test_seconds_deepen_until_the_depth_or_the_games_end():
 
 def test_it_beats_greedy():
     assert score("maxmax", "greedy", 100) > 0.7
+
+
+def test_it_knows_that_the_lower_seat_wins_a_tie():
+    state = opening(instance=board([[0, 0], [6, 0]], [[3, 0]]))
+    assert [choose(state, seat, depth=2)[1] for seat in (0, 1)] == [1, -1]

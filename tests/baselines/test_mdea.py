@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import opening
+from helpers import board, opening
 
 from tsc_baselines.mdea import operators
 from tsc_baselines.mdea.member import Member
@@ -115,3 +115,20 @@ def test_nothing_is_exchanged_or_evolved_beyond_the_radius(monkeypatch):
                 owners[task] = seat
         state = state.step(moves)
     assert handovers > 2
+
+
+def test_the_best_individual_never_dies():
+    points = np.random.default_rng(0).random((22, 2))
+    planner, fitnesses = SinglePopulation(2, 20, seed=0), []
+    problem = make_problem(Places(points), OPEN_PATHS, 2, "distance")
+    planner.update(problem, np.zeros(0, np.int64), np.arange(20), np.arange(20) % 2)
+    for _ in range(12):
+        planner.evolve(1, np.zeros((2, 2)))
+        fitnesses.append(planner.population.best()[1])
+    assert fitnesses == sorted(fitnesses, reverse=True) and fitnesses[-1] < fitnesses[0]
+
+
+def test_a_new_task_goes_to_the_nearest_agent():
+    state = opening("tour", instance=board([[0, 0], [9, 0]], [[8, 0], [1, 0]]))
+    agent = make_agent("dmdea:radius=0")
+    assert [agent.act(state, seat) for seat in (0, 1)] == [1, 0]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tsc_baselines import plan_routes
+from tsc_baselines.gaisd.evolution import _best_and_worst
 from tsc_baselines.routes import problem as problems
 from tsc_baselines.routes.cities import find_cities
 from tsc_baselines.routes.metric import Places
@@ -209,3 +210,21 @@ def test_ceiling_distances_round_up_and_exact_ones_do_not(tmp_path):
     path.write_text("DIMENSION: 2\nEDGE_WEIGHT_TYPE: CEIL_2D\nNODE_COORD_SECTION\n7 0 0\n3 1 1\n")
     plans = [plan_routes(path, starts=[3], exact=exact, generations=1) for exact in (False, True)]
     assert [(plan.routes, plan.cost) for plan in plans] == [([[3, 7]], 2), ([[3, 7]], 2**0.5)]
+
+
+@pytest.mark.parametrize("method", BUDGETS)
+def test_a_limit_holds_where_breaking_it_would_pay(method):
+    points = [[0, 0], [99, 0], [1, 0], [2, 0], [3, 0], [4, 0]]
+    options = {"method": method, "objective": "distance", "generations": BUDGETS[method] // 10}
+    plan = plan_routes(points, starts=[0, 1], max_stops=2, **options)
+    assert list(map(len, plan.routes)) == [3, 3]
+
+
+@kernel
+def best_and_worst(lengths):
+    return _best_and_worst(lengths)
+
+
+def test_gaisd_mates_the_shortest_route_with_the_longest():
+    assert best_and_worst(np.array([5.0, 2, 9, 3])) == (1, 2)
+    assert len(set(best_and_worst(np.ones(3)))) == 2

@@ -149,3 +149,8 @@ def test_the_kernel_agrees_with_its_twin(on_grid, games):
             assert np.abs(np.subtract(ours, theirs)).max() < 1e-6
         ties, passed_over = ties + twin.ties, passed_over + twin.passed_over
     assert ties >= 50 and passed_over > games / 2
+
+
+def test_a_point_off_a_grid_leads_to_its_last_cell():
+    state = opening(instance=board([[0, 0]], [[0, 2]], walls=walls_of("....", "....", "....")))
+    assert state.step([(9, 0)]).positions.tolist() == [[3, 0]]

@@ -7,6 +7,7 @@ that is never there.
 
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from ..jit.lanes import padded
@@ -22,7 +23,9 @@ MOST_POINTS, LEAST_MAKESPAN, LEAST_DISTANCE = 0, 1, 2
 
 
 def record(**fields: Any) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
+    layout = np.dtype(list(fields.items()), align=True)
+    # Uncompiled, only numpy's slower kind of record has its fields as attributes.
+    return np.dtype((np.record, layout)) if numba.config.DISABLE_JIT else layout
 
 
 RULES = record(

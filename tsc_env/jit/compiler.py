@@ -9,7 +9,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.cpython.unsafe.numbers import leading_zeros
+from numba.extending import overload, register_jitable
 
 from .cache import attach_cache
 from .pipeline import InlinePipeline
@@ -46,6 +47,19 @@ def unsigned(index: int) -> int:
     Numba lets indices count from the end, at the price of a test wherever one is used.
     """
     return index & 0x7FFFFFFF
+
+
+def bit_length(number: int) -> int:
+    """Of a number that is not negative. Compiled, it is one instruction."""
+    return int(number).bit_length()
+
+
+@overload(bit_length, jit_options=_OPTIONS)
+def _compile_bit_length(number: Any) -> Any:
+    def implementation(number: Any) -> Any:
+        return 64 - leading_zeros(number)
+
+    return implementation
 
 
 def specialise(function: Function, *arguments: Any, constants: Any = None) -> Function:
