@@ -214,7 +214,7 @@ def test_ceiling_distances_round_up_and_exact_ones_do_not(tmp_path):
 
 @pytest.mark.parametrize("method", BUDGETS)
 def test_a_limit_holds_where_breaking_it_would_pay(method):
-    points = [[0, 0], [99, 0], [1, 0], [2, 0], [3, 0], [4, 0]]
+    points = [[0, 0], [99, 0], [1, 0], [2, 0], [3, 0], [40, 0]]
     options = {"method": method, "objective": "distance", "generations": BUDGETS[method] // 10}
     plan = plan_routes(points, starts=[0, 1], max_stops=2, **options)
     assert list(map(len, plan.routes)) == [3, 3]

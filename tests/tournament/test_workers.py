@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from isolation import run_isolated
 
 from tsc_baselines import run_tournament
 
@@ -57,30 +58,23 @@ def mine(tmp_path, monkeypatch):
     sys.modules.pop("mine", None)
 
 
-@pytest.fixture(scope="module")
-def undisturbed():
-    return run_tournament(AGENTS, games=GAMES).played
-
-
-def test_two_workers_give_the_same_results_as_one(undisturbed):
-    assert run_tournament(AGENTS, games=GAMES, workers=2).played == undisturbed
+def test_two_workers_give_the_same_results_as_one():
+    one, two = (run_tournament(AGENTS, games=GAMES, workers=count) for count in (1, 2))
+    assert one.played == two.played
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore")
-def test_a_dask_cluster_gives_the_same_results(undisturbed):
-    from distributed import LocalCluster
+def test_a_dask_cluster_gives_the_same_results():
+    script = f"""
+from distributed import LocalCluster
+from tsc_baselines import run_tournament
 
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
-        assert (
-            run_tournament(AGENTS, games=GAMES, cluster=cluster.scheduler_address).played
-            == undisturbed
-        )
+addresses = dict(host="127.0.0.1", dashboard_address=None, worker_dashboard_address="127.0.0.1:0")
+with LocalCluster(n_workers=2, threads_per_worker=1, **addresses) as cluster:
+    there = run_tournament({AGENTS}, games={GAMES}, cluster=cluster.scheduler_address)
+print(there.games, there.played == run_tournament({AGENTS}, games={GAMES}).played)
+"""
+    assert run_isolated("-c", script) == "24 True\n"
 
 
 def test_an_agent_that_fails_forfeits_and_the_run_goes_on(mine, cli):
