@@ -68,7 +68,7 @@ def figures() -> None:
 
 def seat_advantage() -> Iterator[list[str]]:
     for actions in ("target", "compass", "heading"):
-        games = range(SEED, SEED + 2 * ARGUMENTS.games)
+        games = range(SEED, SEED + 2000)
         results = [tsc_env.run_game(["greedy"] * 2, seed=seed, actions=actions) for seed in games]
         scored = np.array([(0 in result.winners) / len(result.winners) for result in results])
         low, high = score_interval(scored, np.ones(len(scored)))
@@ -91,7 +91,7 @@ def depth_in_two_seconds() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--games", type=int, default=1000)
+    parser.add_argument("--games", type=int, default=360, help="for each point of a figure")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--only", choices=["figures", "seats", "depth"])
     ARGUMENTS = parser.parse_args()

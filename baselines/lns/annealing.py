@@ -17,14 +17,14 @@ from ..routes.problem import Problem
 from ..routes.routes import ROUNDING, Routes, copy_route, cost, measure, plan_cost
 from .draft import Draft, new_draft, note_change
 from .recreate import recreate
-from .ruin import ruin
+from .ruin import ruin, ruin_all
 
 _ROUND = 400  # generations for each stop
 _ROUNDS_SHARE = 0.7  # of the budget
 # Temperatures, in typical edges: a round's first and last, and the refining's first and last.
 _FOR_DISTANCE, _FOR_MAKESPAN = (4.0, 0.03, 0.3, 0.01), (0.5, 0.02, 0.1, 0.005)
 _MEAN_WEIGHT = 0.03  # A makespan alone would leave the other routes free to sprawl.
-_SQUEEZE = 0.15  # Recreating aims up to this share below the makespan.
+_SQUEEZE, _FRESH_SQUEEZE = 0.15, 0.03  # Recreating aims up to this share below the makespan.
 _TIE_BREAK = 1e-9
 
 _CONTROL = record(random=np.uint64, temperatures=(np.float64, 4), is_refining=np.bool_)
@@ -64,16 +64,20 @@ def _anneal(search: Annealing, first: int, last: int, share: float, share_each: 
             stream.is_refining = True
             _return_to_record(search)
 
-        removed = ruin(problem, draft, stream)
+        # Small steps cannot send one more route out to the far end, which a makespan may need.
+        is_afresh = problem.is_makespan and not stream.is_refining
+        is_afresh &= generation % (2 * _ROUND * problem.stops) == _ROUND * problem.stops
+        removed = ruin_all(problem, draft) if is_afresh else ruin(problem, draft, stream)
         for row in range(rows):
             if draft.is_changed[row]:
                 measure(problem, trial, row)
-        ceiling = cost(problem, plan, 0, rows, 0.0) * (1.0 - _SQUEEZE * uniform(stream))
+        squeeze = _FRESH_SQUEEZE if is_afresh else _SQUEEZE
+        ceiling = cost(problem, plan, 0, rows, 0.0) * (1.0 - squeeze * uniform(stream))
         recreate(problem, draft, stream, removed, ceiling if problem.is_makespan else np.inf)
 
         leeway = -_temperature(problem, stream, generation, used) * math.log(1.0 - uniform(stream))
         to_match = cost(problem, plan, 0, rows, _MEAN_WEIGHT) + leeway
-        _settle(search, cost(problem, trial, 0, rows, _MEAN_WEIGHT) <= to_match)
+        _settle(search, is_afresh or cost(problem, trial, 0, rows, _MEAN_WEIGHT) <= to_match)
         to_beat = cost(problem, search.record, 0, rows, _TIE_BREAK) * (1.0 - ROUNDING)
         if cost(problem, plan, 0, rows, _TIE_BREAK) < to_beat:
             for row in range(rows):

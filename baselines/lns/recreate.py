@@ -38,6 +38,7 @@ def recreate(problem: Problem, draft: Draft, stream: Record, count: int, ceiling
 def _sort_removed(problem: Problem, draft: Draft, stream: Record, count: int) -> None:
     """At random, or by distance from a start, far or near first."""
     removed, priorities, choice = draft.removed, draft.priorities, uniform(stream)
+    choice = 0.0 if count == problem.stops else choice  # From nothing, the far stops shape a plan.
     origin = int(uniform(stream) * (problem.nowhere - problem.stops)) + problem.stops
     for index in range(count):
         stop, place = removed[index], index

@@ -30,6 +30,16 @@ def ruin(problem: Problem, draft: Draft, stream: Record) -> int:
 
 
 @inline
+def ruin_all(problem: Problem, draft: Draft) -> int:
+    for stop in range(problem.stops):
+        draft.removed[stop], draft.spots[stop].row = stop, REMOVED
+    for row in range(problem.routes):
+        remove(problem, draft.routes, row, 1, draft.routes.counts[row])
+        draft.is_changed[row] = True
+    return problem.stops
+
+
+@inline
 def _remove_string(problem: Problem, draft: Draft, stream: Record, stop: int, count: int) -> int:
     row, place = draft.spots[stop].row, draft.spots[stop].place
     stops = draft.routes.counts[row]
