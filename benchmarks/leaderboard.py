@@ -7,7 +7,13 @@ from common import print_table
 
 from tsc_baselines import Standings, run_tournament
 from tsc_baselines.tournament.standings import Standing
-from tsc_baselines.tournament.suites import SUITES
+from tsc_baselines.tournament.suites import SUITES, Suite
+
+
+def games_for(suite: Suite, games: int) -> int:
+    if suite.scenario != "competition":
+        return 100
+    return 2 * games if "players" in suite.options else games  # A board takes 6 or 8 there.
 
 
 def cell(agent: Standing, is_cooperative: bool) -> str:
@@ -28,7 +34,7 @@ def show(title: str, results: dict[str, Standings]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--games", type=int, default=24, help="for each pair in a competition")
+    parser.add_argument("--games", type=int, default=12, help="for each pair, with two teams")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--folder", type=Path, default=Path("leaderboard"))
     arguments = parser.parse_args()
@@ -36,7 +42,7 @@ if __name__ == "__main__":
     results = {
         name: run_tournament(
             suite=name,
-            games=arguments.games if suite.scenario == "competition" else 100,
+            games=games_for(suite, arguments.games),
             workers=arguments.workers,
             out=arguments.folder / f"{name}.db",
         )
