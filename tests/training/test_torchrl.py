@@ -16,7 +16,8 @@ def test_rewards_masks_and_state_reach_each_player(example):
         now, after = batch["player"][:, seat], batch["next", "player"][:, seat]
         seen = now["observation", "observation"], now["action_mask"], now["action"]
         assert_learnable(*seen, after["reward"], after["done"])
-        assert np.corrcoef(now["advantage"].ravel(), after["reward"].ravel())[0, 1] > 0.3
+        advantages = batch["advantage"][:, seat].ravel()
+        assert np.corrcoef(advantages, after["reward"].ravel())[0, 1] > 0.3
     # The header is the same in every view, and the state lists all 21 objects.
     header = batch["player", "observation", "observation"][:, 0, :4]
     np.testing.assert_array_equal(batch["state"][:, :4], header)
