@@ -1,28 +1,20 @@
-"""Runs a script with Ray started on loopback: `unshare -n python loopback.py SCRIPT [ARGUMENTS]`.
+"""Runs a script with Ray started on loopback: run it through tests/isolation.py.
 
 Ray probes cloud metadata addresses when it starts, whatever it is told. So this refuses to start it
 in a network namespace that has any interface but loopback.
 """
 
-import fcntl
 import os
 import runpy
 import socket
-import struct
 import sys
 import tempfile
 from pathlib import Path
-
-SET_INTERFACE_FLAGS, UP = 0x8914, 1
 
 
 def main():
     if (interfaces := [name for _, name in socket.if_nameindex()]) != ["lo"]:
         sys.exit(f"Ray is started only where loopback is the one interface; found {interfaces}")
-    with socket.socket() as handle:
-        fcntl.ioctl(handle, SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", UP))
-    if len(sys.argv) == 1:  # Only asked whether the namespace can be set up.
-        return
 
     # A short path, since Ray puts its sockets there.
     with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home:

@@ -6,7 +6,7 @@ and no `parallel=True`, which kills forked workers.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, SupportsInt, TypeVar, cast
 
 import numba
 from numba.cpython.unsafe.numbers import leading_zeros
@@ -49,7 +49,7 @@ def unsigned(index: int) -> int:
     return index & 0x7FFFFFFF
 
 
-def bit_length(number: int) -> int:
+def bit_length(number: SupportsInt) -> int:
     """Of a number that is not negative. Compiled, it is one instruction."""
     return int(number).bit_length()
 
