@@ -5,7 +5,6 @@ import resource
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections.abc import Iterator
 
@@ -15,15 +14,18 @@ from common import print_table, random_legal, time_batch
 from tsc_env import competition_v0
 
 FIRST_STEP = """
+import time
+began = time.perf_counter()
 from tsc_env import competition_v0
 env = competition_v0.parallel_env()
 env.reset(seed=0)
 env.step({"player_0": 0, "player_1": 1})
+print(time.perf_counter() - began)
 """
 
 
 def threads() -> Iterator[list[str]]:
-    for games in (1024, 16_384):
+    for games in (1024, 4096, 16_384):
         envs = [competition_v0.batch_env(num_envs=games, threads=count) for count in (1, 2)]
         speeds = np.array([[time_batch(env, 2**20 // games) for env in envs] for _ in range(12)])[
             1:
@@ -34,10 +36,10 @@ def threads() -> Iterator[list[str]]:
 
 def sizes() -> Iterator[list[str]]:
     base = None
-    for games, objects in ((1024, 21), (1024, 210), (10_240, 21)):
+    for games, objects in ((1024, 21), (1024, 210), (10_240, 21), (102_400, 21)):
         options = {"num_envs": games, "objects": objects, "size": 16 if objects == 21 else 50}
         env = competition_v0.batch_env(**options)
-        seconds = games / np.median([time_batch(env, 100) for _ in range(7)])
+        seconds = games / np.median([time_batch(env, max(100_000 // games, 22)) for _ in range(5)])
         tracemalloc.start()
         env = competition_v0.batch_env(**options)
         env.step(random_legal(env.reset(seed=0)[0]["action_mask"]))
@@ -67,9 +69,8 @@ def starts() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as cache:
         seconds, environment = [], os.environ | {"NUMBA_CACHE_DIR": cache}
         for _ in range(6):
-            began = time.perf_counter()
-            subprocess.run([sys.executable, "-c", FIRST_STEP], env=environment, check=True)
-            seconds.append(time.perf_counter() - began)
+            command = [sys.executable, "-c", FIRST_STEP]
+            seconds.append(float(subprocess.check_output(command, env=environment)))
     yield [f"{seconds[0]:.1f}", f"{np.median(seconds[1:]):.2f}"]
 
 
@@ -77,4 +78,4 @@ if __name__ == "__main__":
     print_table("A long run", ["steps", "peak MB"], long_run())  # First, before any higher peak.
     print_table("Steps a second", ["games", "1 thread", "2 threads", "gain"], threads())
     print_table("Size", ["games", "objects", "ms a call", "MB"], sizes())
-    print_table("Seconds for a process to take its first step", ["cold", "warm"], starts())
+    print_table("Seconds from import to first step", ["cold", "warm"], starts())

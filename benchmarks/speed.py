@@ -110,12 +110,12 @@ def single() -> Trial:
 
 
 def mpe2() -> Trial:
-    from mpe2 import simple_spread_v3
+    from mpe2 import simple_spread_v4
 
     def choose(seen: dict) -> dict:
         return {agent: int(random_legal(np.ones(5))) for agent in seen}
 
-    return parallel_trial(simple_spread_v3.parallel_env(), choose, 1000)
+    return parallel_trial(simple_spread_v4.parallel_env(), choose, 1000)
 
 
 def lbforaging() -> Trial:

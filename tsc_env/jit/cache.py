@@ -18,6 +18,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 _IMPORT = re.compile(r"^from (\.+|tsc_env\.)([\w.]*) import (\w*)", re.MULTILINE)
@@ -27,11 +28,18 @@ _PACKAGE = Path(__file__).parents[1]
 def attach_cache(dispatcher: Any) -> None:
     """Cache a kernel where numba would: in NUMBA_CACHE_DIR, beside its source, or at home."""
     try:
-        cache = FunctionCache(dispatcher.py_func)
+        cache = _QuickCache(dispatcher.py_func)
     except RuntimeError:  # No folder is writable, so each process compiles for itself.
         return
     cache._cache_file = _Store(dispatcher.py_func, Path(cache.cache_path))
     dispatcher._cache = cache
+
+
+class _QuickCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """Numba would first import all that it can compile, and scipy with it: half a second."""
+        rtsys.initialize(target_context)
+        return self._load_overload(sig, target_context)
 
 
 class _Store:
