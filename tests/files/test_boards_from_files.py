@@ -128,7 +128,7 @@ def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
         (".csv", "x,y,value\n1,2,0\n", "line 2: value must be above 0"),
         (".csv", "lat,lon\n91,0\n", "line 2: latitude is 91"),
         (".csv", b"PK\x03\x04\0\0\0\0xl/workbook", "not a text file|not text"),
-        (".csv.gz", gzip.compress(CSV.encode())[:-9], "damaged or cut off"),
+        (".csv.gz", gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut off"),
         (".tsp", TSP[:-12], "DIMENSION is 3, but 2 cities are listed"),
         (".tsp", TSP.replace("\n2 ", "\n1 "), "line 7: city 1 is listed twice"),
         (".tsp", TSP.replace("EUC_2D", "EUC_3D"), "EDGE_WEIGHT_TYPE is 'EUC_3D'"),
