@@ -52,7 +52,7 @@ def test_it_draws_the_routes(cli, towns, tmp_path):
 
 
 def test_ctrl_c_prints_the_best_plan_so_far(cli, towns, monkeypatch):
-    advance = Annealing.advance
+    advance, handler = Annealing.advance, signal.getsignal(signal.SIGINT)
 
     def interrupted(search, first, *rest):
         advance(search, first, *rest)
@@ -62,7 +62,7 @@ def test_ctrl_c_prints_the_best_plan_so_far(cli, towns, monkeypatch):
     monkeypatch.setattr(Annealing, "advance", interrupted)
     status, out, err = cli("plan", towns, "--seconds", 1000, "--json")
     assert status == 0 and len(json.loads(out)["routes"][0]) == 4 and "best plan so far" in err
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
 
 
 @pytest.mark.parametrize(
