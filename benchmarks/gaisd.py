@@ -63,6 +63,8 @@ if __name__ == "__main__":
     print_table("Tables 2 and 3", headers, tables_2_and_3(runs))
     headers = ["targets", "agents", "2-opt", "least total", "least longest", "paper"]
     print_table("Table 4", headers, table_4(runs))
-    _, seconds = repeat(1, data_file("tsplib/usa13509.tsp"), 5, objective="distance", depot=1)
+    _, seconds = repeat(
+        1, data_file("tsplib/usa13509.tsp"), 5, objective="distance", depot=1, generations=15_000
+    )
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    print(f"\nusa13509: {seconds:.0f} s, and at most {peak:.0f} MB")
+    print(f"\nusa13509, 15,000 generations: {seconds:.0f} s, and at most {peak:.0f} MB")
