@@ -100,10 +100,10 @@ class MultiDemic:
                 offers.append((fitness - standing, first, second, offer))
 
         # Only a centre can see which gain is greatest. Without one, the order is random.
-        gains = [offer[0] for offer in offers]
-        order = (
-            np.argsort(gains, kind="stable") if self._is_central else self._shuffled(len(offers))
-        )
+        if self._is_central:
+            order = np.argsort([offer[0] for offer in offers], kind="stable")
+        else:
+            order = self._generator.permutation(len(offers))
         committed: set[Member] = set()
         for _, first, second, offer in (offers[index] for index in order):
             if not committed & {first, second}:  # Or the offer is for tasks that one no longer has.
@@ -113,9 +113,6 @@ class MultiDemic:
         for first, second in pairs:
             if committed & {first, second}:
                 _share_knowledge(first, second)
-
-    def _shuffled(self, count: int) -> np.ndarray:
-        return self._generator.permutation(count)
 
 
 def _share_knowledge(first: Member, second: Member) -> float:

@@ -96,7 +96,7 @@ def meet_on(
         cost=float(tree.best["cost"][0]),
         meeting=tuple(place) if graph.stride else place,
         paths=paths,
-        expanded=int(np.count_nonzero(tree.marks == EXPANDED)),
+        expanded=int(expanded_at.sum()),
         expanded_at=expanded_at,
         seconds=time.perf_counter() - began,
     )
