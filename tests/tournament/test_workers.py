@@ -14,7 +14,7 @@ from tsc_baselines import run_tournament
 
 AGENTS, GAMES = ["random", "voronoi", "greedy"], 8
 MINE = """
-import ctypes, os, pathlib, random, signal, sys, time
+import contextlib, ctypes, os, pathlib, random, signal, sqlite3, sys, time
 
 def raises(state, seat):
     print("this must not reach the JSON")
@@ -38,9 +38,13 @@ def hangs(state, seat):
 def crashes(state, seat):
     os.kill(os.getpid(), signal.SIGKILL)
 
+def games_stored():
+    with contextlib.closing(sqlite3.connect("rough.db")) as database:
+        return database.execute("SELECT count(*) FROM games").fetchone()[0]
+
 def is_killed_once(state, seat):
     victim = pathlib.Path("victim")
-    if victim.exists() and state.steps == 6 and random.Random(state.time).random() < 0.1:
+    if victim.exists() and state.steps == 6 and games_stored() >= 10:
         whom = victim.read_text()
         victim.unlink()
         os.kill(os.getppid() if whom == "run" else os.getpid(), signal.SIGKILL)
@@ -129,6 +133,6 @@ def test_kill_9_changes_no_result(mine, victim):
     status = subprocess.run([*command, "rough.db"], check=False).returncode
     assert not (mine / "victim").exists() and status == (-signal.SIGKILL if victim == "run" else 0)
     if victim == "run":
-        assert 0 < len(rows_of("rough.db")) < 60
+        assert 10 <= len(rows_of("rough.db")) < 60
         subprocess.run([*command, "rough.db", "--workers", "2"], check=True)
     assert rows_of("rough.db") == rows_of("calm.db")
