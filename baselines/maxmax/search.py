@@ -20,6 +20,9 @@ from .position import (
 )
 from .stack import Search
 
+# As a share of all the value. Equal values are common, and then the nearest object must stand.
+_ROUNDING = 1e-11
+
 
 @kernel
 def think(search: Search, games: Games, grid: Grid | None, seats: np.ndarray, nodes: int) -> bool:
@@ -30,7 +33,8 @@ def think(search: Search, games: Games, grid: Grid | None, seats: np.ndarray, no
         g, seat = unsigned(control.job // players), unsigned(control.job % players)
         if seats[g, seat]:
             game = games.game[g]
-            radius = control.territory * max(game.width, game.height) + game.tolerance
+            # Definition 3 leaves out a territory's edge, where whole coordinates often lie.
+            radius = control.territory * max(game.width, game.height) - game.tolerance
             radius = 0.0 if control.softness > 0.0 else radius  # which spares keeping territories
             if control.level < 0:
                 _set_up_root(search, games, grid, seats, g, seat, radius)
@@ -107,7 +111,7 @@ def _descend(
             if frame.count == 0 and frame.best != WAIT:
                 credit_refutation(search, level, nodes - frame.nodes_before)
             level = unsigned(level - 1)
-        _back_up(search, level)
+        _back_up(search, level, _ROUNDING / games.game[g].per_total_value)
 
 
 @inline
@@ -122,7 +126,7 @@ def _open(search: Search, games: Games, grid: Grid | None, g: int, level: int) -
 
 
 @inline
-def _back_up(search: Search, level: int) -> None:
+def _back_up(search: Search, level: int, noise: float) -> None:
     """Steps 8 and 9: undo the move, and keep it if it is the best for the team that made it."""
     frame, values = search.frames[level], search.values
     obj = search.moves[level, unsigned(frame.tried)]
@@ -134,12 +138,12 @@ def _back_up(search: Search, level: int) -> None:
     if frame.is_retry:
         return
     frame.tried += 1
-    if frame.best == WAIT or values[level + 1, team] > values[level, team]:
+    if frame.best == WAIT or values[level + 1, team] > values[level, team] + noise:
         frame.best = obj
         for each in range(values.shape[1]):
             values[level, each] = values[level + 1, each]
         if search.control[0].prune:
             # Bounds go by team, not by level, since a team may move twice in a row.
             search.assured[level, team] = max(search.assured[level, team], values[level, team])
-            if search.assured[level, team] >= -search.assured[level, 1 - team]:
+            if search.assured[level, team] >= -search.assured[level, 1 - team] - noise:
                 frame.count = 0

@@ -99,3 +99,24 @@ def test_it_beats_greedy():
 def test_it_knows_that_the_lower_seat_wins_a_tie():
     state = opening(instance=board([[0, 0], [6, 0]], [[3, 0]]))
     assert [choose(state, seat, depth=2)[1] for seat in (0, 1)] == [1, -1]
+
+
+def test_the_unit_of_value_changes_no_move():
+    for seed in range(10):
+        given = opening(seed=seed).instance
+        games = [
+            run_game(
+                ["maxmax:depth=4,k=0.7", "greedy"],
+                instance=board(given.starts, given.objects, values=given.values * unit),
+            )
+            for unit in (10, 0.1)
+        ]
+        assert games[0].replay.moves == games[1].replay.moves
+
+
+def test_a_territory_leaves_out_its_edge():
+    def value(x):
+        state = opening(instance=board([[0, 0], [16, 16]], [[1, 0], [x, 0]]))
+        return choose(state, 0, depth=1, width=1)[1]
+
+    assert (value(4.9), value(5)) == (2, 1)
