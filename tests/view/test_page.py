@@ -92,7 +92,7 @@ def test_the_board_is_drawn_between_steps(sample, visit):
     pixels, zoom = board_pixels(page), (640 - 44) / 12
 
     def count(colour, x, y):
-        row, column = round(22 + y * zoom), round(22 + x * zoom)
+        row, column = round(22 + (sample.board.size[1] - y) * zoom), round(22 + x * zoom)
         return (pixels[row - 12 : row + 12, column - 12 : column + 12] == colour).all(axis=2).sum()
 
     assert min(count(seat_colour(0), 3, 1), count(seat_colour(1), 4, 0)) > 200

@@ -20,12 +20,12 @@ def press(key):
 
 
 def objects_on_screen():
-    """The middle of each dark disc on the board, from the top down."""
+    """The middle of each dark disc on the board, from the bottom up."""
     pixels = pygame.surfarray.array3d(pygame.display.get_surface())[:576]
     is_dark = (pixels == OBJECT).all(axis=2)
     discs, count = ndimage.label(is_dark)
     large = [disc for disc in range(1, count + 1) if (discs == disc).sum() > 50]
-    return sorted(ndimage.center_of_mass(is_dark, discs, large), key=lambda place: place[1])
+    return sorted(ndimage.center_of_mass(is_dark, discs, large), key=lambda place: -place[1])
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ def showing(frame, colour):
 
 def pixel(x, y):
     """A 16×16 field fills 576 pixels, but for a margin of 22."""
-    return round(22 + y * 532 / 16), round(22 + x * 532 / 16)
+    return int(22 + (16 - y) * 532 / 16), int(22 + x * 532 / 16)
 
 
 def around(mask, x, y):
@@ -77,7 +77,15 @@ def test_walls_are_drawn_by_row_and_column():
     env = competition_v0.parallel_env(instance=level, render_mode="rgb_array")
     env.reset()
     drawn = showing(env.render(), WALL)
-    assert [drawn[pixel(x + 0.5, y + 0.5)] for y in range(16) for x in range(16)] == [*walls.flat]
+    assert [drawn[pixel(x + 0.5, 15.5 - y)] for y in range(16) for x in range(16)] == [*walls.flat]
+
+
+@pytest.mark.parametrize(("parts", "row"), [({}, 14), ({"walls": np.zeros((16, 16))}, 1)])
+def test_text_has_y_upward_but_on_a_grid(parts, row):
+    level = board([[2, 1], [9, 9]], [[5, 5]], **parts)
+    env = competition_v0.parallel_env(instance=level, render_mode="ansi")
+    env.reset()
+    assert env.render().splitlines()[row].split()[2] == "A"
 
 
 def test_a_frame_does_not_depend_on_earlier_ones_or_on_copying():

@@ -78,7 +78,7 @@ def test_a_tie_counts_only_between_rivals():
     [
         (["greedy", "greedy"], {}, "a draw"),
         (["greedy", "greedy"], {"max_cycles": 1}, "cut off: seat 1 wins"),
-        (["greedy"], {"teams": [0, 0]}, "team 0 wins"),
+        (["greedy"], {"teams": [0, 0]}, "team 0 wins, 2 to 0"),
         (["voronoi"], {"scenario": "tour"}, "makespan 2"),
         (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "unfinished"),
     ],

@@ -29,6 +29,11 @@ def seat_colour(seat: int) -> Colour:
     return _SEATS[seat % len(_SEATS)]
 
 
+def plot_colour(seat: int) -> tuple[float, ...]:
+    """From 0 to 1, as matplotlib takes it."""
+    return tuple(channel / 255 for channel in seat_colour(seat))
+
+
 def label_colour(seat: int) -> Colour:
     """What a seat's number is written in, on the seat's colour."""
     red, green, blue = seat_colour(seat)

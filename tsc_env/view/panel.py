@@ -39,7 +39,7 @@ def draw(
     whole = sum(amounts) if is_team else float(timeline.board.values.sum())
     y = _draw_standings(canvas, left, timeline, amounts, whole) + _LINE
     if time >= timeline.end and timeline.verdict():
-        canvas.text((left, y), timeline.verdict().capitalize(), 16)
+        canvas.text((left, y), _fitted(canvas, timeline.verdict().capitalize(), 16, _INNER), 16)
         y += 1.5 * _LINE
     for index, note in enumerate(notes):
         canvas.text((left, y + index * _LINE), _fitted(canvas, note, 13, _INNER), 13)

@@ -11,7 +11,7 @@ _MOST_RULED = 40  # A field with a longer side than this has no lines at whole c
 
 
 class Stage:
-    """The board within `room` pixels, with y downward as in a map's rows.
+    """The board within `room` pixels, with y upward; on a grid downward, as a map's rows go.
 
     With `crop`, a field that is mostly empty is cut down to where the game is.
     """
@@ -24,10 +24,10 @@ class Stage:
             low, high = low - 0.5, high - 0.5
         elif crop:
             low, high = _cropped(timeline, low, high)
-        self._low = low
+        self._origin = low if self.on_grid else np.array([low[0], high[1]])
         self.zoom = float(min((np.array(room) - 2 * MARGIN) / (high - low)))  # pixels a unit
         self.field: tuple[float, float] = tuple(((high - low) * self.zoom).tolist())
-        self.is_ruled = 4 <= max(board.size) <= _MOST_RULED and not low.any()
+        self.is_ruled = 4 <= max(board.size) <= _MOST_RULED and not low.any() and high[1] % 1 == 0
         self.is_ruled |= self.on_grid and self.zoom >= 10
 
         elbow_room = math.sqrt(self.field[0] * self.field[1] / max(len(board.objects), 1))
@@ -46,7 +46,7 @@ class Stage:
 
     def pixels(self, points: np.ndarray) -> np.ndarray:
         """Points of the board, in pixels from the field's top left corner."""
-        return (np.asarray(points) - self._low) * self.zoom
+        return (np.asarray(points) - self._origin) * self.zoom * (1, 1 if self.on_grid else -1)
 
     def track_shift(self, seat: int, players: int) -> float:
         """Paths on a grid often share cells, so each keeps to a lane of its own."""

@@ -12,7 +12,7 @@ _SEATS = string.ascii_uppercase + string.ascii_lowercase + "!$%&()+/<=>?"
 
 
 def describe(state: State) -> str:
-    """A map with y downward, and the standings.
+    """A map, the same way up as the pictures, and the standings.
 
     A letter is a seat, A the first; a digit is an object's value, `*` any other, and `#` a wall.
     """
@@ -33,5 +33,6 @@ def describe(state: State) -> str:
     places = np.minimum((points * scale).round(), (width - 1, height - 1)).astype(int)
     for (x, y), mark in zip(places, [*marks, *_SEATS[: len(state.scores)][::-1]], strict=True):
         cells[y, x] = mark
+    cells = cells[::-1] if board.walls is None else cells
     scores = "  ".join(f"{_SEATS[seat]} {score:g}" for seat, score in enumerate(state.scores))
     return "\n".join([*map(" ".join, cells), f"time {state.time:.6g}  {scores}"])

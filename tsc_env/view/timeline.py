@@ -124,7 +124,9 @@ class Timeline:
         elif len(end.winners) == 1:
             result = f"seat {end.winners[0]} wins"
         else:
-            result = f"team {self.rules.teams[end.winners[0]]} wins"
+            second, first = np.sort(np.bincount(self.rules.teams, end.scores, minlength=2))[-2:]
+            team = self.rules.teams[end.winners[0]]
+            result = f"team {team} wins, {figure(first)} to {figure(second)}"
         return result if end.finished else f"cut off: {result}"
 
 
