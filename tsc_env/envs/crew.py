@@ -14,46 +14,61 @@ class Crew:
 
     def __init__(self) -> None:
         self._process = os.getpid()
-        self._inboxes: list[SimpleQueue[Job | None]] = []
-        self._done: SimpleQueue[BaseException | None] = SimpleQueue()
+        self._inboxes: list[SimpleQueue[_Errand | None]] = []
         weakref.finalize(self, _dismiss, self._inboxes)
 
     def run(self, jobs: Sequence[Job]) -> None:
         self._hire(len(jobs) - 1)
-        for inbox, job in zip(self._inboxes, jobs[1:], strict=True):
-            inbox.put(job)
+        errands = [_Errand(job) for job in jobs[1:]]
+        for inbox, errand in zip(self._inboxes, errands, strict=True):
+            inbox.put(errand)
         try:
             jobs[0]()
-        finally:
-            failures = [self._done.get() for _ in jobs[1:]]
-        for failure in failures:
-            if failure is not None:
-                raise failure
+            for errand in errands:
+                errand.wait()
+        finally:  # Even after Ctrl-C, no thread may still be writing when the caller goes on.
+            for errand in errands:
+                errand.wait()
+        for errand in errands:
+            if errand.failure is not None:
+                raise errand.failure
 
     def close(self) -> None:
         _dismiss(self._inboxes)
 
     def _hire(self, count: int) -> None:
         if self._process != os.getpid():  # A forked child has the queues, but not the threads.
-            self._process, self._done = os.getpid(), SimpleQueue()
+            self._process = os.getpid()
             self._inboxes.clear()
         while len(self._inboxes) < count:
-            self._inboxes.append(SimpleQueue())
-            arguments = self._inboxes[-1], self._done
-            threading.Thread(target=_work, args=arguments, name="tsc-env", daemon=True).start()
+            inbox: SimpleQueue[_Errand | None] = SimpleQueue()
+            threading.Thread(target=_work, args=(inbox,), name="tsc-env", daemon=True).start()
+            self._inboxes.append(inbox)
 
 
-def _work(inbox: "SimpleQueue[Job | None]", done: "SimpleQueue[BaseException | None]") -> None:
-    while (job := inbox.get()) is not None:
-        failure = None
+class _Errand:
+    def __init__(self, job: Job) -> None:
+        self._jobs, self._running = [job], threading.Lock()
+        self._running.acquire()
+        self.failure: BaseException | None = None
+
+    def run(self) -> None:
         try:
-            job()
+            self._jobs.pop()()  # Not kept: it holds outputs that the caller may be done with.
         except BaseException as error:
-            failure = error
-        del job  # It holds the last outputs, which the caller may be done with.
-        done.put(failure)
+            self.failure = error
+        self._running.release()
+
+    def wait(self) -> None:
+        with self._running:
+            pass
 
 
-def _dismiss(inboxes: "list[SimpleQueue[Job | None]]") -> None:
+def _work(inbox: "SimpleQueue[_Errand | None]") -> None:
+    while (errand := inbox.get()) is not None:
+        errand.run()
+
+
+def _dismiss(inboxes: "list[SimpleQueue[_Errand | None]]") -> None:
     while inboxes:
         inboxes.pop().put(None)
