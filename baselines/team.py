@@ -13,18 +13,24 @@ class TeamAgent:
 
     seats: tuple[int, ...] = ()
     seed = 0
+    _board: object = None
+    _steps = 0
     _decided: tuple[object, Sequence[Move]] = (None, ())
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         self.seats, self.seed, self._decided = tuple(seats), seed, (None, ())
+        self._board, self._steps = _board_of(state), state.steps
         self.begin(state)
 
     def act(self, state: State, seat: int) -> Move:
-        if seat not in self.seats:  # Asked without a reset, as from a user's own loop.
-            self.reset(state, state.rules.teammates(seat), self.seed)
         moment = state.instance, state.steps, state.positions.tobytes(), state.present.tobytes()
-        if moment != self._decided[0]:
-            self._decided = moment, self.decide(state)
+        if moment != self._decided[0] or seat not in self.seats:
+            # A user's own loop may not call `reset`, and kernels rely on the board's sizes.
+            if seat not in self.seats or _board_of(state) != self._board:
+                self.reset(state, state.rules.teammates(seat), self.seed)
+            elif state.steps < self._steps:
+                self.reset(state, self.seats, self.seed)
+            self._steps, self._decided = state.steps, (moment, self.decide(state))
         return self._decided[1][seat]
 
     def seat_mask(self, state: State) -> np.ndarray:
@@ -39,3 +45,10 @@ class TeamAgent:
     def decide(self, state: State) -> Sequence[Move]:
         """A move for every seat. Only those of the seats held are used."""
         raise NotImplementedError
+
+
+def _board_of(state: State) -> object:
+    """What tells boards apart, and stays the same while objects appear."""
+    board = state.instance
+    first_objects = board.objects[board.appear == 0].tobytes()
+    return state.rules.teams, board.size, state.grid is None, len(board.objects), first_objects

@@ -87,3 +87,13 @@ def test_it_does_not_fail_where_it_has_nothing_to_do(name):
 )
 def test_it_holds_its_own_against_greedy(name, least):
     assert score(name, "greedy", 600, first_seed=70_000) >= least
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name != "random"])
+def test_with_no_reset_it_notices_a_new_game(name):
+    def play(agent, objects):
+        scenario = {"scenario": "tour", "players": 2, "objects": objects, "seed": 0}
+        return run_game([lambda state, seat: agent.act(state, seat)], **scenario).cost
+
+    used = make_agent(name)
+    assert [play(used, n) for n in (3, 14, 14)] == [play(make_agent(name), n) for n in (3, 14, 14)]
