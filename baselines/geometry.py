@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from tsc_env.game.arrays import Grid
+from tsc_env.game.arrays import Games, Grid
+from tsc_env.game.nearest import nearest
 from tsc_env.game.paths import flood
 from tsc_env.game.state import State
 from tsc_env.jit.compiler import kernel
@@ -33,10 +34,19 @@ def between_players(state: State, seats: list[int]) -> np.ndarray:
     return apart
 
 
+def nearest_object(state: State, seat: int) -> int:
+    return int(_nearest_object(state.arrays, seat))
+
+
 def first_to_arrive(state: State) -> np.ndarray:
     """(objects,) the seat that would get each if everyone went for it."""
     tolerance = state.arrays.game["tolerance"][0]
     return (state.distances <= state.distances.min(axis=0) + tolerance).argmax(axis=0)
+
+
+@kernel
+def _nearest_object(games: Games, seat: int) -> int:
+    return nearest(games.distances[0, seat], games.game[0].tolerance)
 
 
 @kernel

@@ -10,7 +10,7 @@ from gymnasium import spaces
 
 from tsc_env.agents.policy import PolicyAgent
 from tsc_env.checks import InputError
-from tsc_env.files.text import FilePath, naming
+from tsc_env.files.text import FilePath, at_home, naming
 
 __all__ = ["Sb3"]
 
@@ -26,7 +26,7 @@ class Sb3(PolicyAgent):
         self, path: FilePath, actions: str | None = None, nearest: int | None = None
     ) -> None:
         with naming(path):
-            self._model = _load_policy(Path(path).expanduser())
+            self._model = _load_policy(at_home(path))
         self._is_masked = "action_masks" in inspect.signature(self._model.predict).parameters
         saved = getattr(self._model.observation_space, "tsc_encoding", {})
         super().__init__(

@@ -54,12 +54,6 @@ def new_figure(panels: int) -> tuple[Any, Any]:
     return figure, axes
 
 
-def colour(index: int) -> tuple[float, ...]:
-    from tsc_env.view.palette import seat_colour
-
-    return tuple(channel / 255 for channel in seat_colour(index))
-
-
 def random_legal(masks: np.ndarray) -> np.ndarray:
     return (masks * (1 + _GENERATOR.random(masks.shape, np.float32))).argmax(axis=-1)
 

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from common import IMAGES, colour, new_figure, print_table, timed
+from common import IMAGES, new_figure, print_table, timed
 
 import tsc_env
 from tsc_baselines import run_tournament
 from tsc_baselines.tournament.statistics import score_interval
+from tsc_env.view.palette import plot_colour
 
 SEED = 1000
 BOARDS = {
@@ -29,8 +30,8 @@ def match(agents: list[str], **options: Any) -> tuple[float, float, float]:
 def draw(axes: Any, title: str, labels: tuple[str, str], curves: dict[str, dict]) -> None:
     for index, (name, points) in enumerate(curves.items()):
         score, low, high = np.transpose(list(points.values()))
-        axes.plot(list(points), score, "o-", color=colour(index), label=name, markersize=4)
-        axes.fill_between(list(points), low, high, color=colour(index), alpha=0.2, linewidth=0)
+        axes.plot(list(points), score, "o-", color=plot_colour(index), label=name, markersize=4)
+        axes.fill_between(list(points), low, high, color=plot_colour(index), alpha=0.2, linewidth=0)
     axes.set(title=title, xlabel=labels[0], ylabel=labels[1])
     axes.legend(frameon=False)
     columns = sorted({x for points in curves.values() for x in points})

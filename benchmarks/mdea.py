@@ -4,11 +4,12 @@ import argparse
 from typing import Any
 
 import numpy as np
-from common import IMAGES, colour, new_figure, pin_to_one_core, print_table, timed
+from common import IMAGES, new_figure, pin_to_one_core, print_table, timed
 
 import tsc_env
 from tsc_baselines import plan_routes
 from tsc_baselines.tournament.statistics import mean_interval
+from tsc_env.view.palette import plot_colour
 
 FIRST_SEED = 1000
 RADII = range(25, 201, 25)
@@ -36,12 +37,14 @@ def plot(results: dict[str, np.ndarray]) -> None:
         samples = [results[f"dmdea:radius={radius}"][:, column] for radius in RADII]
         means = np.mean(samples, axis=1)
         spread = means - [mean_interval(sample)[0] for sample in samples]
-        axes.errorbar(RADII, means, spread, fmt="o-", color=colour(0), capsize=3, label="dmdea")
+        axes.errorbar(
+            RADII, means, spread, fmt="o-", color=plot_colour(0), capsize=3, label="dmdea"
+        )
         for index, name in enumerate(("ea", "cmdea", "voronoi", "lns", OFFLINE), 1):
             sample = results[name][:, column]
-            axes.axhline(sample.mean(), color=colour(index), label=name, zorder=1)
+            axes.axhline(sample.mean(), color=plot_colour(index), label=name, zorder=1)
             where = RADII[-1] + 5 + 5 * index
-            axes.plot([where] * 2, mean_interval(sample), "_-", color=colour(index))
+            axes.plot([where] * 2, mean_interval(sample), "_-", color=plot_colour(index))
         axes.set(xlabel="communication radius", ylabel=label, xticks=RADII)
     panels[1].set_ylim(bottom=0)
     panels[1].legend(

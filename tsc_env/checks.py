@@ -27,6 +27,10 @@ def is_whole(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
 
 
+def is_list(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
 def whole_number(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     if not is_whole(value) or value < least or (most is not None and value > most):
         allowed = f"at least {least}" if most is None else f"from {least} to {most:,}"

@@ -39,7 +39,7 @@ def run_game(
     seed: int | None = None,
     **options: Any,
 ) -> Result:
-    """Play one game, with an agent for each team or for each seat.
+    """Play one game, with an agent for each seat, or for each team if there are fewer of those.
 
     The options are the environments', and a seed gives the same board as in `env.reset`.
     """

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from .checks import InputError, brief, whole_number
 from .envs.common import EngineEnv
-from .files.text import FilePath, naming
+from .files.text import FilePath, at_home, naming
 from .replay import GameLog
 
 Env = TypeVar("Env")
@@ -54,7 +54,7 @@ class _Writer:
 
 def _make_folder(folder: FilePath) -> Path:
     with naming(folder):
-        path = Path(folder).expanduser().absolute()
+        path = at_home(folder).absolute()
         try:
             path.mkdir(parents=True, exist_ok=True)
         except OSError as error:

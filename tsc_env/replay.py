@@ -1,7 +1,7 @@
 """A game that can be played again: its board, its rules and every move."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -96,8 +96,10 @@ class GameLog:
     def replay(self) -> Replay:
         """The game so far."""
         end = self.latest
+        # A limit that was lowered in mid-game may lie before the step that it cut off.
+        rules = replace(end.rules, max_cycles=max(end.rules.max_cycles, end.steps))
         return Replay(
-            self.scenario, self.names, end.instance, end.rules, tuple(self.moves), ending_of(end)
+            self.scenario, self.names, end.instance, rules, tuple(self.moves), ending_of(end)
         )
 
 

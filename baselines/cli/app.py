@@ -32,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return app(arguments or ["--help"], prog_name="tsc-env", standalone_mode=False) or 0
     except (KeyboardInterrupt, typer.Abort):
         return 130
-    except InputError as error:
+    except (InputError, ChildProcessError) as error:
         message = str(error)
     except Exception as error:
         # Typer's usage errors have no public base class in all the versions that we allow.

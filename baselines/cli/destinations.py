@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from tsc_env.checks import InputError
-from tsc_env.files.text import FilePath, naming
+from tsc_env.files.text import FilePath, at_home, is_stream, naming
 from tsc_env.replay import kind_of_file
 
 ReplayFile = Annotated[
@@ -18,9 +18,11 @@ ReplayFile = Annotated[
 
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[FilePath]) -> None:
-    taken = {Path(path).expanduser().resolve() for path in inputs}
+    taken = {at_home(path).resolve() for path in inputs}
     for path in outputs:
-        target = path.expanduser().resolve()
+        if is_stream(at_home(path)):
+            continue
+        target = at_home(path).resolve()
         if target in taken:
             raise InputError(f"{path} is given for two purposes, and one would overwrite the other")
         if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):

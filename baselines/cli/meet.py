@@ -15,7 +15,7 @@ from tsc_env.match import game_settings
 from tsc_env.setup.scenarios import SCENARIOS
 
 from ..mmstar.bounds import HEURISTICS
-from ..mmstar.meeting import find_meeting
+from ..mmstar.meeting import find_meeting, walls_of
 from ..tournament.tables import Table
 from .flags import numbers
 from .output import AsJson, print_json, print_table
@@ -42,15 +42,15 @@ def meet(
     """Find the best cell of a map for players to meet on."""
     check_plot(plot, [file, scen or file])
     board = read_template(file)
-    if board.walls is None:
-        raise InputError(f"{file}: it has no grid to meet on; give a MovingAI map")
+    with naming(file):
+        walls = walls_of(board)
     if start and scen:
         raise InputError("give --start or --scen, not both")
     if scen:
         with naming(scen):
             board = with_starts(board, *parse_starts(read_text(scen))[1:])
     starts = _starts(board, start, players, whole_number("seed", seed, 0, 2**63))
-    found = find_meeting(board.walls, starts, objective=objective, heuristic=heuristic)
+    found = find_meeting(walls, starts, objective=objective, heuristic=heuristic)
     cost = int(found.cost)
     title = f"{file.name}: meet at {found.meeting}, {objective} {cost:,}"
     if as_json:
@@ -65,7 +65,7 @@ def meet(
         print_table(Table(title, ["player", "start", "steps"], rows, text_columns=2))
         print(f"{found.expanded:,} nodes expanded in {1000 * found.seconds:,.0f} ms")
     if plot:
-        plot_meeting(np.asarray(board.walls), found, title, plot)
+        plot_meeting(walls, found, title, plot)
 
 
 def _starts(board: Template, given: list[str] | None, players: int | None, seed: int) -> np.ndarray:

@@ -70,8 +70,9 @@ def plan(
 
 
 def _table(best: Plan, title: str) -> Table:
+    gap = ", " if any(" " in str(city) for route in best.routes for city in route) else " "
     rows = [
-        [str(number), f"{length:,.10g}", " ".join(map(str, route))]
+        [str(number), f"{length:,.10g}", gap.join(map(str, route))]
         for number, (length, route) in enumerate(zip(best.lengths, best.routes, strict=True))
     ]
     return Table(title, ["player", "length", "route"], rows, text_columns=3)

@@ -12,7 +12,7 @@ from tsc_env.checks import InputError
 from tsc_env.files.coordinates import project
 from tsc_env.files.text import write_bytes
 from tsc_env.files.tsplib import geo_degrees
-from tsc_env.view.palette import seat_colour
+from tsc_env.view.palette import plot_colour
 
 from ..mmstar.meeting import Meeting
 from ..planning import Plan
@@ -32,7 +32,9 @@ def check_plot(path: Path | None, inputs: list[Path], has_coordinates: bool = Tr
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"--plot writes {', '.join(_FORMATS)}; got {path}")
     if not has_coordinates:
-        raise InputError("the file has distances but no coordinates, so there is nothing to plot")
+        raise InputError(
+            "the file gives its cities by distances, with no coordinates that we can plot"
+        )
     if importlib.util.find_spec("matplotlib") is None:
         raise InputError("--plot needs matplotlib: in tsc-env's folder, pip install '.[plot]'")
     check_outputs([path], inputs)
@@ -46,10 +48,10 @@ def plot_routes(cities: Cities, plan: Plan, title: str, path: Path, has_starts: 
     thickness = float(np.clip(25 / np.sqrt(len(points)), 0.4, 1.8))
     for seat, (route, length) in enumerate(zip(plan.routes, plan.lengths, strict=True)):
         stops = np.reshape([where[city] for city in route + route[: plan.closed]], (-1, 2))
-        style = {"color": _colour(seat), "linewidth": thickness, "markersize": 2.2 * thickness}
+        style = {"color": plot_colour(seat), "linewidth": thickness, "markersize": 2.2 * thickness}
         axes.plot(*stops.T, "o-", label=f"player {seat}: {length:,.6g}", **style)
         if has_starts:
-            _mark(axes, stops[0], "s", "white" if plan.closed else _colour(seat))
+            _mark(axes, stops[0], "s", "white" if plan.closed else plot_colour(seat))
     _save(axes, path, len(plan.routes))
 
 
@@ -60,11 +62,11 @@ def plot_meeting(walls: np.ndarray, found: Meeting, title: str, path: Path) -> N
     axes.imshow(np.where(walls[..., None], 0.42, picture))
     for seat, cells in enumerate(found.paths):
         label = f"player {seat}: {len(cells) - 1:,} steps"
-        axes.plot(*cells.T, color=_colour(seat), linewidth=2, label=label)
-        _mark(axes, cells[0], "s", _colour(seat))
+        axes.plot(*cells.T, color=plot_colour(seat), linewidth=2, label=label)
+        _mark(axes, cells[0], "s", plot_colour(seat))
     _mark(axes, np.array(found.meeting), "*", "white", size=15)
     axes.plot([], [], "s", color=(0.97, 0.87, 0.62), label=f"{found.expanded:,} nodes expanded")
-    _save(axes, path, len(found.paths) + 1)
+    _save(axes, path, len(found.paths))
 
 
 def _new_axes(title: str) -> Any:
@@ -80,13 +82,12 @@ def _mark(axes: Any, point: np.ndarray, shape: str, colour: Any, size: float = 8
     axes.plot(*point, shape, color=colour, markeredgecolor="black", markersize=size, zorder=3)
 
 
-def _colour(seat: int) -> tuple[float, ...]:
-    return tuple(channel / 255 for channel in seat_colour(seat))
-
-
-def _save(axes: Any, path: Path, entries: int) -> None:
-    if entries <= _MOST_IN_LEGEND:
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+def _save(axes: Any, path: Path, players: int) -> None:
+    lines = [line for line in axes.lines if not line.get_label().startswith("_")]
+    if players > _MOST_IN_LEGEND:
+        lines = lines[players:]
+    if lines:
+        axes.legend(handles=lines, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
     picture = io.BytesIO()
     axes.figure.savefig(picture, format=path.suffix[1:].lower(), dpi=160, bbox_inches="tight")
     write_bytes(path, picture.getvalue())

@@ -1,9 +1,12 @@
 """`tsc-env match` and `tsc-env tournament`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from tsc_env.checks import InputError
 
 from ..tournament.export import write_csv, write_replays
 from ..tournament.report import write_report
@@ -13,7 +16,7 @@ from ..tournament.suites import SUITES
 from ..tournament.tables import tables_of
 from .destinations import ReplayFile, check_outputs, check_replay_file
 from .flags import with_game_flags
-from .output import AsJson, print_json, print_table, progress_bar
+from .output import AsJson, print_json, print_table, printable, progress_bar
 
 _AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent."
 Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
@@ -72,6 +75,8 @@ def tournament(
     """Play every pair of agents on the same boards, and rate them."""
     outputs, inputs = [path for path in (out, csv, report) if path], options.get("instance", [])
     check_outputs(outputs, inputs)
+    if report and report.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"--report writes a web page, so its name ends in .html; got {report}")
     check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
     standings = _run(agents or None, games=games, out=out, cluster=cluster, **options)
@@ -85,10 +90,18 @@ def tournament(
 
 
 def _run(agents: list[str] | None, **arguments: Any) -> Standings:
+    counts: list[int] = []
     with progress_bar() as show:
-        return run_tournament(
-            agents, progress=lambda done, total: show(done, total, f"{done:,} games"), **arguments
-        )
+
+        def progress(done: int, total: int) -> None:
+            counts[1:] = [done]
+            show(done, total, f"{done:,} games")
+
+        standings = run_tournament(agents, progress=progress, **arguments)
+    if stored := counts[0]:
+        note = f"{stored:,} games were read from {arguments['out']}, and not played again."
+        print(printable(note), file=sys.stderr)
+    return standings
 
 
 def _show(standings: Standings, as_json: bool, is_match: bool) -> None:

@@ -1,5 +1,6 @@
 """`tsc-env view`."""
 
+from collections import deque
 from pathlib import Path
 from typing import Annotated
 
@@ -40,4 +41,6 @@ def view(
     out = out or file.with_name(file.name.removesuffix(".gz")).with_suffix(".html")
     check_replay_file(out, [str(file)])
     replay.save(out, time=time, speed=speed, scale=scale)
-    print(printable(f"wrote {out}"))
+    is_cut_short = not deque(replay.states(), maxlen=1)[0].over
+    note = f"; it stops before the game's end, after {len(replay.moves):,} steps" * is_cut_short
+    print(printable(f"wrote {out}{note}"))

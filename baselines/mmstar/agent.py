@@ -8,7 +8,7 @@ from tsc_env.game.moves import Move
 from tsc_env.game.state import State
 from tsc_env.limits import MAX_PLAYERS
 
-from ..geometry import cells_of, first_to_arrive, from_objects
+from ..geometry import cells_of, first_to_arrive, from_objects, nearest_object
 from ..team import TeamAgent
 from .clusters import meeting_place, richest_cluster
 from .graph import board_graph
@@ -51,7 +51,7 @@ class MmStar(TeamAgent):
                 members = richest_cluster(state, seat, own, self.cluster, radius)
                 moves[seat] = _on_the_way(state, seat, own, self._place_of(state, members))
             elif state.present.any() and not state.rules.cooperative:
-                moves[seat] = int(state.distances[seat].argmin())
+                moves[seat] = nearest_object(state, seat)
         return moves
 
     def _place_of(self, state: State, members: np.ndarray) -> np.ndarray:

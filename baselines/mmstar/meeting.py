@@ -10,6 +10,8 @@ from scipy import sparse
 
 from tsc_env.checks import InputError, brief, one_of, whole_number
 from tsc_env.files.formats import read_template
+from tsc_env.files.text import FilePath, naming
+from tsc_env.game.template import Template
 from tsc_env.game.validation import check_placement, check_starts, check_walls
 from tsc_env.limits import MAX_MAGNITUDE, MAX_PLAYERS
 
@@ -54,18 +56,23 @@ def find_meeting(
         return meet_on(network, nodes, objective, heuristic, points, began)
     if coordinates is not None:
         raise InputError("coordinates are for a sparse matrix; a grid's cells are their own")
-    walls = read_walls(graph) if isinstance(graph, str | os.PathLike) else check_walls(graph)
+    walls = _read_walls(graph) if isinstance(graph, str | os.PathLike) else check_walls(graph)
     cells, size = check_starts(starts), (walls.shape[1], walls.shape[0])
     check_placement(size, walls, None, cells, None)
     network = grid_graph(walls)
     return meet_on(network, cells_of(network.stride, cells), objective, heuristic, None, began)
 
 
-def read_walls(path: str | os.PathLike[str]) -> np.ndarray:
-    walls = read_template(path).walls
-    if walls is None:
-        raise InputError(f"{os.fspath(path)}: it has no grid to meet on; give a MovingAI map")
-    return walls
+def walls_of(board: Template) -> np.ndarray:
+    if board.walls is None:
+        raise InputError("it has no grid to meet on; give a MovingAI map")
+    return board.walls
+
+
+def _read_walls(path: FilePath) -> np.ndarray:
+    board = read_template(path)
+    with naming(path):
+        return walls_of(board)
 
 
 def meet_on(

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from tsc_env.checks import InputError
-from tsc_env.files.text import FilePath, naming, write_bytes
+from tsc_env.files.text import FilePath, at_home, naming, write_bytes
 from tsc_env.limits import MAX_FILE_BYTES
 
 from .features import CONTEXT_FEATURES, ROW_FEATURES
@@ -42,7 +42,7 @@ def save_weights(path: FilePath, weights: Weights) -> None:
 
 def load_weights(path: FilePath) -> Weights:
     with naming(path):
-        arrays = _read_arrays(Path(path).expanduser())
+        arrays = _read_arrays(at_home(path))
         if str(arrays.pop("format", None)) != FORMAT:
             raise InputError(
                 "this is not a file of ppo weights; examples/training/ppo.py makes one"

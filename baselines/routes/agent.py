@@ -7,7 +7,7 @@ import numpy as np
 from tsc_env.game.arrays import WAIT
 from tsc_env.game.state import State
 
-from ..geometry import first_to_arrive, from_objects
+from ..geometry import first_to_arrive, from_objects, nearest_object
 from ..team import TeamAgent
 from .budget import Budget, make_budget
 from .first_plans import completed_plan
@@ -44,7 +44,7 @@ class RouteAgent(TeamAgent):
             elif state.rules.cooperative or not state.present.any():
                 self._moves[seat] = WAIT
             else:  # In a race, waiting gains nothing.
-                self._moves[seat] = int(state.distances[seat].argmin())
+                self._moves[seat] = nearest_object(state, seat)
         return list(self._moves)
 
     def plan(self, state: State, renumbered: np.ndarray) -> list[np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tsc_env.checks import InputError, brief
 from tsc_env.files.board_csv import parse_ids
+from tsc_env.files.coordinates import within_limit
 from tsc_env.files.formats import format_of, read_template
 from tsc_env.files.text import FilePath, naming, read_text
 from tsc_env.files.tsplib import parse_cities
@@ -44,9 +45,7 @@ def find_cities(source: Any, distances: Any, exact: bool) -> Cities:
         return _read(source, exact)
     if isinstance(source, Instance):
         return _of_board(as_template(source), first_id=0)
-    points = check_objects(source)
-    if np.abs(points).max(initial=0) > MAX_MAGNITUDE:
-        raise InputError(f"a coordinate is beyond the limit of {MAX_MAGNITUDE:g}")
+    points = within_limit(check_objects(source))
     return Cities(list(range(len(points))), Places(points))
 
 

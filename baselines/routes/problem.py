@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsc_env.checks import InputError
+from tsc_env.files.coordinates import on_sphere
 from tsc_env.jit.compiler import inline, unsigned
 
 from .metric import GEO, Places, between, tabulate
@@ -105,9 +106,7 @@ def _nearest_points(points: np.ndarray, metric: int, listed: int) -> np.ndarray:
     from scipy.spatial import KDTree  # Slow to import, and small problems never need it.
 
     if metric == GEO:  # Chords through the globe are in the same order as arcs over it.
-        north, east = points.T
-        across = np.cos(north)
-        points = np.column_stack((across * np.cos(east), across * np.sin(east), np.sin(north)))
+        points = on_sphere(*points.T)
     nearest = KDTree(points).query(points, listed + 1)[1]
     # Among repeated points, a stop need not come first in its own list.
     itself_last = np.argsort(nearest == np.arange(len(points))[:, None], axis=1, kind="stable")

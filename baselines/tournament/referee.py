@@ -3,8 +3,10 @@
 import contextlib
 import copy
 import random
+import traceback
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from tsc_env.agents.protocol import Agent, AgentLike
 from tsc_env.agents.registry import make_agent
 from tsc_env.game.moves import Move, pack_move
 from tsc_env.game.state import State
-from tsc_env.match import by_seat, play
+from tsc_env.match import play
 from tsc_env.replay import GameLog
 from tsc_env.setup.settings import Settings
 
@@ -59,15 +61,15 @@ class Referee:
             _Watched(self._agents[name], team, timeout, self._stopwatch)
             for team, name in enumerate(names)
         ]
-        log = GameLog(self._scenario, by_seat(names, self._arena.rules.teams))
+        teams = self._arena.rules.teams
+        log = GameLog(self._scenario, [names[team] for team in teams])
         with contextlib.suppress(_Forfeit):
-            end = play(watched, self._arena, seed, log.add)
+            end = play([watched[team] for team in teams], self._arena, seed, log.add)
         seconds, moves = [agent.seconds for agent in watched], [agent.moves for agent in watched]
         outcome = partial(Outcome, seed, seconds, moves, record=pack_record(log.replay()))
         for team, agent in enumerate(watched):
             if agent.fault:
                 return outcome(forfeiter=team, reason=agent.fault)
-        teams = end.rules.teams
         points = np.bincount(teams, end.scores).tolist()
         winners = sorted({teams[seat] for seat in end.winners})
         return outcome(points, winners, end.cost, end.finished, end.time)
@@ -94,7 +96,7 @@ class _Watched:
         move = self._timed(lambda: self._agent.act(state, seat))
         try:
             pack_move(move, seat, len(state.instance.objects), state.grid is not None)
-        except ValueError as error:
+        except Exception as error:
             self._forfeit(f"an illegal move: {error}")
         return move
 
@@ -110,8 +112,21 @@ class _Watched:
         try:
             return call()
         except BaseException as error:  # sys.exit() in an agent must not end the run either.
-            self._forfeit(f"raised {type(error).__name__}: {error}"[:500])
+            self._forfeit(f"raised {type(error).__name__}: {error}"[:500] + _where(error))
 
     def _forfeit(self, reason: str) -> None:
         self.fault = reason.encode(errors="replace").decode()
         raise _Forfeit
+
+
+def _where(error: BaseException) -> str:
+    """The last line that ran in the file of a user's agent."""
+    places = [
+        (frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_globals.get("__name__", "").startswith(("tsc_env.", "tsc_baselines."))
+    ]
+    if not places:
+        return ""
+    file = places[0][0]
+    return f" ({Path(file).name}, line {dict(places)[file]})"

@@ -1,12 +1,15 @@
 """Runs a tournament, or a match, which is a tournament with one table."""
 
 import contextlib
+import os
 import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from tsc_env.agents.protocol import AgentLike
 from tsc_env.agents.registry import make_agent
@@ -63,6 +66,8 @@ def run_tournament(
         scenario, options, (len(names) if together else 2) if is_competition else 1
     )
     teams = max(settings.rules.teams) + 1
+    if is_competition and len(names) > len(settings.rules.teams) == 1:
+        raise InputError("the board has one start; add one for each rival, or give starts=random")
     if is_competition and teams < 2:
         raise InputError("a competition needs at least two agents, and two teams for them to play")
     fixtures = schedule(names, teams, games, together)
@@ -88,9 +93,8 @@ def run_tournament(
     played = [(fixture, outcomes[key]) for fixture, key in zip(fixtures, keys, strict=True)]
     first = settings.boards[0]
     is_fixed = len(settings.boards) == 1 and first.objects is not None and first.starts is not None
-    return sum_up(
-        names, played, {"suite": suite, **description}, is_fixed and not first.walls_to_draw
-    )
+    shown = {"suite": suite, **description, **_board_options(options)}
+    return sum_up(names, played, shown, is_fixed and not first.walls_to_draw)
 
 
 def _apply_suite(
@@ -138,6 +142,30 @@ def _describe(settings: Settings, seed: int, move_timeout: float | None) -> dict
         "boards": digest_boards(settings.boards),
         "move_timeout": move_timeout,
     }
+
+
+def _board_options(options: dict[str, Any]) -> dict[str, Any]:
+    """For a reader, what the digest of the boards stands for."""
+
+    def shown(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return list(map(shown, value))
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, str | os.PathLike):
+            return Path(value).name
+        return value if isinstance(value, int | float) else repr(value)
+
+    names = (
+        "instance",
+        "values",
+        "starts",
+        "wall_density",
+        "arrivals",
+        "arrival_interval",
+        "actions",
+    )
+    return {name: shown(options[name]) for name in names if options.get(name) is not None}
 
 
 def _brief(settings: Settings, agents: dict[str, AgentLike], move_timeout: float | None) -> Brief:

@@ -161,7 +161,7 @@ def _own_figures(entrant: int, played: list[Played], with_interval: bool) -> dic
     return {
         "points": _ratio(sum(game.points[team] for team, game in completed), len(completed)),
         "cost": _ratio(costs.sum(), len(costs)),
-        "cost_low": low,
+        "cost_low": low and max(low, 0.0),
         "cost_high": high,
         "unfinished": sum(not game.finished for _, game in completed),
         "forfeits": reasons.total(),

@@ -6,14 +6,13 @@ import json
 import sqlite3
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import tsc_env
 from tsc_env.checks import InputError
-from tsc_env.files.text import FilePath, naming
+from tsc_env.files.text import FilePath, at_home, naming
 from tsc_env.game.template import Template
 from tsc_env.replay import Replay
 
@@ -43,7 +42,7 @@ class Store:
     def __init__(self, path: FilePath | None, settings: dict[str, Any]) -> None:
         self._path = ":memory:" if path is None else path
         with _explaining(self._path):
-            place = self._path if path is None else Path(path).expanduser().absolute()
+            place = self._path if path is None else at_home(path).absolute()
             self._database = sqlite3.connect(place, isolation_level=None)
             try:
                 self._adopt(json.loads(json.dumps(settings)))
@@ -98,7 +97,7 @@ class Store:
 
 def is_database(path: FilePath) -> bool:
     with contextlib.suppress(OSError, ValueError):
-        if (file := Path(path).expanduser()).is_file():  # Looking into a pipe would use it up.
+        if (file := at_home(path)).is_file():  # Looking into a pipe would use it up.
             with file.open("rb") as content:
                 return content.read(len(_SQLITE)) == _SQLITE
     return False
@@ -106,7 +105,7 @@ def is_database(path: FilePath) -> bool:
 
 def stored_replay(path: FilePath, board: int, agents: Sequence[str]) -> Replay:
     """The game on this board whose teams begin with these agents. The file is only read."""
-    address = f"{Path(path).expanduser().absolute().as_uri()}?mode=ro"
+    address = f"{at_home(path).absolute().as_uri()}?mode=ro"
     with _explaining(path), contextlib.closing(sqlite3.connect(address, uri=True)) as database:
         _check_format(database)
         rows = database.execute("SELECT agents, record FROM games WHERE board = ?", (board,))

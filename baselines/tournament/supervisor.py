@@ -54,7 +54,7 @@ def play_game(brief: Brief, names: tuple[str, ...], seed: int) -> Outcome:
             return Outcome(
                 seed, [0.0] * len(names), [0] * len(names), forfeiter=team, reason=reason
             )
-    raise RuntimeError(f"a worker process keeps dying, with status {status}")
+    raise ChildProcessError(f"a worker process keeps dying, with status {status}")
 
 
 def end_workers(brief: Brief) -> None:

@@ -81,3 +81,10 @@ def test_ctrl_c_prints_the_best_plan_so_far(cli, towns, monkeypatch):
 def test_what_cannot_be_planned_is_one_line(cli, data, arguments, message):
     status, out, err = cli("plan", data / "tsplib" / arguments[0], *arguments[1:])
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+def test_a_coordinate_past_the_limit_is_refused(cli, tmp_path):
+    head = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+    (path := tmp_path / "far.tsp").write_text(head + "1 0 0\n2 1e200 0\n")
+    status, _, err = cli("plan", path)
+    assert status == 2 and "beyond the limit" in err

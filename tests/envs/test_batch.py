@@ -1,5 +1,8 @@
 import copy
 import multiprocessing
+import signal
+import threading
+import time
 
 import gymnasium
 import numpy as np
@@ -9,6 +12,7 @@ from gymnasium.wrappers import vector as wrappers
 from helpers import MODULES, assert_same, board, legal_actions, rollout, send_rollout
 
 from tsc_env import WAIT, InputError, competition_v0
+from tsc_env.envs.crew import Crew
 from tsc_env.envs.engine import FITTED_FROM
 
 ID = "tsc_env:TSC/Competition-v0"
@@ -171,3 +175,29 @@ def test_each_step_returns_new_arrays():
     kept = copy.deepcopy(first)
     env.step(np.ones((3, 2), int))
     assert_same(first, kept)
+
+
+def test_seeds_count_up_and_wrap_round():
+    last = 2**64 - 1
+    ours, listed = (competition_v0.batch_env(3).reset(seed=s)[0] for s in (last, [last, 0, 1]))
+    assert_same(ours, listed)
+
+
+def test_ctrl_c_leaves_no_thread_at_work():
+    crew, done = Crew(), []
+
+    def interrupt_the_wait():
+        time.sleep(0.05)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        time.sleep(0.05)
+        done.append("interrupted")
+
+    usual = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            crew.run([lambda: None, interrupt_the_wait])
+    finally:
+        signal.signal(signal.SIGUSR1, usual)
+    assert done == ["interrupted"]
+    crew.run([lambda: None, lambda: (time.sleep(0.05), done.append("next"))])
+    assert done == ["interrupted", "next"]

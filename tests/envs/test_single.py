@@ -20,7 +20,11 @@ SMALL = board([[0, 0], [6, 0]], [[3, 0], [9, 9]], values=[1, 2])
         ("competition", {"objects": 20_001}, "20,000"),
         ("competition", {"players": 65}, "players"),
         ("competition", {"players": 2.0}, "whole number"),
-        ("competition", {"players": 3, "teams": [0, 1]}, "3 players by players, but 2 by teams"),
+        (
+            "competition",
+            {"players": 3, "teams": [0, 1]},
+            "3 from the option players, but 2 from teams",
+        ),
         ("competition", {"max_dt": np.nan}, "max_dt"),
         ("competition", {"reach": -1}, "reach"),
         ("competition", {"actions": "jump"}, "'target', 'compass', 'heading'"),
@@ -35,6 +39,11 @@ SMALL = board([[0, 0], [6, 0]], [[3, 0], [9, 9]], values=[1, 2])
         ("competition", {"bots": {"player_2": "greedy"}}, "no player 'player_2'"),
         ("competition", {"render_mode": "3d"}, "render_mode"),
         ("competition", {"size": 2048, "objects": 20_000, "wall_density": 0.1}, "path tables"),
+        ("competition", {"teams": np.array(3)}, "teams must list"),
+        ("competition", {"players": 3, "bots": {"player_1": "greedy", 1: "random"}}, "twice"),
+        ("competition", {"bots": "lns:generations={[]}"}, "generations must be"),
+        ("dispatch", {"wall_density": 0.1, "arrival_interval": 2.5}, "arrival_interval must"),
+        ("meeting", {"reach": 5}, "no objects"),
         ("tour", {"teams": [0, 1]}, "one team"),
         ("tour", {"arrival_interval": 3}, "needs arrivals"),
         ("meeting", {"actions": "target"}, "compass"),
@@ -181,3 +190,12 @@ def test_agents_are_not_shown_where_objects_will_appear():
         [[0, 0]] * 2 + [[7, 8]] * 2 + [[0, 0]] * 2
     )
     assert shown[0].step([WAIT, WAIT]).present.tolist() == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [("x", "must be a dict"), ({"instnace": SMALL}, "mean 'instance'")]
+)
+def test_bad_options_of_a_reset_are_refused(options, message):
+    for env in (competition_v0.parallel_env(), competition_v0.batch_env(2)):
+        with pytest.raises(InputError, match=message):
+            env.reset(options=options)

@@ -1,6 +1,7 @@
 import codecs
 import gzip
 import math
+import os
 
 import numpy as np
 import pytest
@@ -56,6 +57,7 @@ def test_every_format_reads_the_same_however_it_is_saved(read, way):
         "Größe des Feldes\n\n".encode("cp1252") + CSV.encode(),
         CSV.partition("\n")[2],
         CSV + ",,,\n",
+        CSV + "# checked, twice\n########\n",
         'Name,Kind,Y (m),X (m),Value\n"a, b",,2,1.5,\n'
         'c,Object,"4.25",3,2.5\nd,START,0,0,\ne,,0,1e1,1\n',
     ],
@@ -123,12 +125,18 @@ def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
         (".csv", "x;y\n1,5;2.5\n", "both '2.5' on line 2 and '1,5' on line 2"),
         (".csv", "1,7,7\n2,8,8\n3,9,9\n", "line 1: the first column counts up"),
         (".csv", "name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: 'Total' marks a row of totals"),
+        (".csv", "x,y\n1,2\n#N/A,4\n5,6\n", "line 3: x is '#N/A'"),
+        (".csv", "x;y;value\n1;2;1\n#WERT!;#WERT!;3\n", "line 3: x is '#WERT!'"),
+        (".csv", "x,y\n1,2\n####,\n5,6\n", "line 3: x is '####'"),
+        (".csv", "name,x,y\n#1,1,2\n#2,#REF!,#REF!\n", "line 3: x is '#REF!'"),
+        (".csv", "x,y,Type\n1,2,Start\n3,4,Object\n", "'Type' marks starts; name it kind"),
         (".csv", "x,y,X\n1,2,3\n", "two columns are named x"),
         (".csv", "x,y,kind\n1,2,depot\n", "line 2: kind must be object or start"),
         (".csv", "x,y,value\n1,2,0\n", "line 2: value must be above 0"),
         (".csv", "lat,lon\n91,0\n", "line 2: latitude is 91"),
         (".csv", b"PK\x03\x04\0\0\0\0xl/workbook", "not a text file|not text"),
         (".csv.gz", gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut off"),
+        (".json", '{"walls": [".."], "values": []}', "values and appear need objects"),
         (".tsp", TSP[:-12], "DIMENSION is 3, but 2 cities are listed"),
         (".tsp", TSP.replace("\n2 ", "\n1 "), "line 7: city 1 is listed twice"),
         (".tsp", TSP.replace("EUC_2D", "EUC_3D"), "EDGE_WEIGHT_TYPE is 'EUC_3D'"),
@@ -203,7 +211,8 @@ def test_awkward_coordinates_play(read, points):
 
 def test_a_saved_board_comes_back_exactly(tmp_path):
     open_field = board([[0.1, 1 / 3]], [[2**0.5, 5], [7, 7]], values=[0.1, 3], appear=[0, 2.5])
-    for saved in (open_field, board([[0, 0]], [[2, 1]], walls=walls_of(".#.", "..."))):
+    grid = board([[0, 0]], [[2, 1]], walls=walls_of(".#.", "..."))
+    for saved in (open_field, grid, board([[0, 0], [3, 3]])):
         for name in ("board.json", "board.json.gz"):
             saved.save(tmp_path / name)
             assert load(tmp_path / name) == saved
@@ -225,3 +234,27 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         board([[0, 0]], [[1, 1]]).save(path)
     assert path.read_text() == JSON and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_board_is_not_saved_under_another_formats_name(tmp_path):
+    with pytest.raises(InputError, match="saved as JSON"):
+        board([[0, 0]], [[1, 1]]).save(tmp_path / "board.csv")
+
+
+def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
+    os.mkfifo(path := tmp_path / "pipe")
+    with os.fdopen(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        board([[0, 0]], [[1, 1]]).save(path)
+        assert b'"tsc-env board"' in pipe.read() and path.is_fifo()
+
+
+def test_a_name_may_begin_with_a_tilde(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (saved := board([[0, 0]], [[1, 1]])).save("~old.json")
+    assert load("~old.json") == saved
+
+
+def test_a_file_of_whole_coordinates_plays_on_a_grid(tmp_path):
+    (path := tmp_path / "far.csv").write_text("x,y\n0,1\n5,3\n")
+    result = run_game(["greedy"] * 2, instance=path, actions="compass", seed=0)
+    assert result.finished and result.replay.board.size == (6, 4)

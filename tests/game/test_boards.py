@@ -83,3 +83,14 @@ def test_an_instance_keeps_its_own_copy():
     instance = board([[0, 0]], objects)
     objects[0, 0] = 9
     assert instance.objects.tolist() == [[1, 2]] and not instance.objects.flags.writeable
+
+
+def test_border_starts_on_a_field_of_real_coordinates():
+    starts = opening("tour", size=1, players=4, starts="border").instance.starts
+    assert starts.tolist() == [[0.5, 0], [1, 0.5], [0.5, 1], [0, 0.5]]
+
+
+def test_border_starts_keep_off_walls_and_within_the_objects_region():
+    walls = walls_of("##.##", "#####", "#...#", "#...#", "#####")
+    instance = board([[1, 2]], [[3, 3]], walls=walls)
+    assert opening(instance=instance, starts="border").positions.tolist() == [[2, 2], [2, 3]]

@@ -70,3 +70,12 @@ def test_a_policy_plays_a_match_as_it_plays_the_environment():
         observations, *_ = env.step({"player_1": policy(observations["player_1"])})
     result = run_game(["greedy", PolicyAgent(policy, nearest=4)], seed=9)
     assert (result.time, *result.scores) == (env.game.time, *env.game.scores)
+
+
+def test_a_policy_sees_a_small_board_padded_as_it_was_in_training():
+    small, large = (run_game(["greedy"] * 2, objects=n, seed=0).replay.board for n in (3, 19))
+    env, seen = competition_v0.parallel_env(instance=large), []
+    wanted = env.reset(options={"instance": small})[0]["player_0"]
+    agent = PolicyAgent(lambda observation: seen.append(observation) or 19, objects=19)
+    assert not run_game([agent, "greedy"], instance=small).travelled[0]
+    assert all(np.array_equal(seen[0][part], wanted[part]) for part in wanted)

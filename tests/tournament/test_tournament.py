@@ -154,6 +154,8 @@ def test_the_suites_never_change(samples):
         (["match", "greedy", "random", "--instance", "lost.tsp"], "lost.tsp: cannot read"),
         (["tournament", "greedy", "greedy"], "two agents are named"),
         (["tournament", "--suite", "walls-v1", "--objects", 5], "a suite fixes"),
+        (["match", "greedy", "random", "--starts", "1,1"], "the board has one start"),
+        (["tournament", "--report", "results.pdf"], "ends in .html"),
         (["tournament", "--csv", "no/such/folder.csv"], "cannot write"),
         (["tournament", "--csv", "same", "--out", "same"], "two purposes"),
     ],
@@ -168,3 +170,20 @@ def test_agents_lists_each_with_its_options(cli):
     assert listed["dmdea"]["options"] == {"radius": 75, "generations": 5}
     assert not [name for name, agent in listed.items() if "Cannot be" in agent["summary"]]
     assert "width=8" in cli("agents")[1]
+
+
+@pytest.mark.parametrize("teams", [[1, 0], [1, 0, 0, 1], [2, 0, 1]])
+def test_results_go_to_the_agent_that_earned_them_however_teams_are_numbered(teams):
+    def idle(state, seat):
+        return -1
+
+    greedy, other = run_tournament(["greedy", idle], games=6, teams=teams).agents
+    assert (greedy.score, other.points) == (1, 0)
+
+
+def test_it_says_which_boards_it_played_and_what_it_did_not_play_again(cli, tmp_path):
+    (path := tmp_path / "towns.csv").write_text("x,y\n1,2\n3,4\n9,1\n")
+    command = "tournament", "greedy", "random", "--instance", path, "--out", tmp_path / "r.db"
+    assert "were read" not in cli(*command, "--games", 2)[2]
+    _, out, err = cli(*command, "--games", 4, "--json")
+    assert "2 games were read" in err and json.loads(out)["settings"]["instance"] == ["towns.csv"]

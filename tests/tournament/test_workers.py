@@ -23,11 +23,18 @@ def raises(state, seat):
 def cheats(state, seat):
     return 99
 
+class Tensor:
+    def __array__(self, *_, **__):
+        raise RuntimeError("it holds gradients")
+
+def garbles(state, seat):
+    return Tensor()
+
 def exits(state, seat):
     sys.exit(3)
 
 def dawdles(state, seat):
-    time.sleep(0.6 * (state.steps == 5))
+    time.sleep(1.1 * (state.steps == 5))
     return int(state.distances[seat].argmin())
 
 def hangs(state, seat):
@@ -82,14 +89,13 @@ print(there.games, there.played == run_tournament({AGENTS}, games={GAMES}).playe
 
 
 def test_an_agent_that_fails_forfeits_and_the_run_goes_on(mine, cli):
-    names = ["greedy", "mine.raises", "mine.cheats", "mine.exits"]
+    names = ["greedy", "mine.raises", "mine.cheats", "mine.garbles", "mine.exits"]
     status, out, _ = cli("tournament", *names, "--games", 2, "--json", "--report", "page.html")
     greedy, *failing = json.loads(out)["agents"]
-    assert (status, greedy["wins"], greedy["forfeits"]) == (0, 6, 0)
-    for agent, cause in zip(
-        failing, ("raised KeyError: 'oops'", "an illegal move", "raised SystemExit"), strict=True
-    ):
-        assert agent["forfeits"] == 4 and all(cause in why for why in agent["forfeit_reasons"])
+    assert (status, greedy["wins"], greedy["forfeits"]) == (0, 8, 0)
+    causes = "raised KeyError: 'oops' (mine.py, line 6)", *["an illegal move"] * 2, "SystemExit"
+    for agent, cause in zip(failing, causes, strict=True):
+        assert agent["forfeits"] == 5 and all(cause in why for why in agent["forfeit_reasons"])
     assert "an illegal move" in (mine / "page.html").read_text()
 
 
@@ -102,7 +108,7 @@ def test_an_agent_that_fails_forfeits_and_the_run_goes_on(mine, cli):
     ],
 )
 def test_an_agent_that_overruns_hangs_or_crashes_forfeits(mine, name, cause):
-    greedy, other = run_tournament(["greedy", f"mine.{name}"], games=2, move_timeout=0.5).agents
+    greedy, other = run_tournament(["greedy", f"mine.{name}"], games=2, move_timeout=1).agents
     assert (greedy.wins, other.forfeits) == (2, 2)
     assert all(cause in why for why in other.forfeit_reasons)
 

@@ -82,3 +82,12 @@ def test_errors(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(InputError, match="taken: cannot make the folder"):
         record_replays(env, tmp_path / "taken")
+
+
+def test_a_limit_lowered_in_mid_game_leaves_a_replay_that_plays(tmp_path):
+    env = record_replays(competition_v0.parallel_env(), tmp_path)
+    env.reset(seed=0)
+    for limit in (50, 50, 1):
+        env.max_cycles = limit
+        env.step(dict.fromkeys(env.agents, 21))
+    assert len(load_replay(next(tmp_path.iterdir())).moves) == 3

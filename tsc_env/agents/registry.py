@@ -86,7 +86,7 @@ def _parse_options(name: str, listed: str) -> dict[str, Any]:
             options[key] = (
                 _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)
             )
-        except (ValueError, SyntaxError):
+        except (ValueError, SyntaxError, TypeError):
             options[key] = text
     return options
 

@@ -134,7 +134,7 @@ class Codec:
         learners = self.allocate(count, (seat,))
         observations = np.empty((count, 1, self.observation_size), np.float32)
         masks = np.empty((count, 1, self.choices), np.int8)
-        _view(games, grid, learners, observations, masks)
+        _view(_widened(games, padded(self.objects)), grid, learners, observations, masks)
         return observations, masks, learners
 
     def move_of(self, action: Any, state: State, learners: Learners) -> Move:
@@ -155,6 +155,17 @@ class Codec:
         if learners.listing is not None:
             listing = learners.listing[0, 0, : mask[:-1].sum()].tolist()
         return actions.target_action(move, state, seat, listing, wait=self.listed)
+
+
+def _widened(games: Games, slots: int) -> Games:
+    """With at least this many slots, as an environment has that also holds larger boards."""
+    if (spare := slots - games.worth.shape[1]) <= 0:
+        return games
+    x, y, worth = (
+        np.pad(rows, ((0, 0), (0, spare))) for rows in (games.object_x, games.object_y, games.worth)
+    )
+    distances = np.pad(games.distances, ((0, 0), (0, 0), (0, spare)), constant_values=np.inf)
+    return games._replace(object_x=x, object_y=y, worth=worth, distances=distances)
 
 
 @kernel

@@ -11,7 +11,7 @@ from gymnasium.vector.utils import batch_space
 from ..checks import InputError, brief, is_whole
 from ..game.state import State
 from .common import RENDER_MODES, EngineEnv
-from .engine import Engine, Views
+from .engine import Engine, Views, check_reset_options
 from .seating import player_name
 from .single import one_learner_engine
 
@@ -46,12 +46,13 @@ class ManyGames(EngineEnv):
         self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, Infos]:
         """Game i gets `seed` + i. `options={"reset_mask": mask}` resets only some games."""
-        which = (options or {}).get("reset_mask")
+        checked = check_reset_options(options)
+        which = checked.get("reset_mask")
         if which is not None:
             which = np.asarray(which)
             if which.shape != (self.num_envs,) or which.dtype != np.bool_:
                 raise InputError(f"reset_mask must be {self.num_envs} booleans; got {brief(which)}")
-            if (options or {}).get("instance") is not None:
+            if checked.get("instance") is not None:
                 raise InputError("an instance can be given only to a reset of every game")
         return self._report(self._engine.reset(seed, options, which))
 

@@ -69,7 +69,7 @@ class EngineEnv:
 
     @property
     def state_space(self) -> spaces.Box:
-        """The space of one game's `state()`. Only a larger board given to `reset` changes it."""
+        """The space of one game's `state()`. A board given to `reset` may change it."""
         size = state_size(self._engine.settings.codec, self._engine.arena)
         if size not in self._state_spaces:
             self._state_spaces[size] = spaces.Box(-1, 1, (size,), np.float32)

@@ -1,5 +1,6 @@
 """The one implementation under every form of environment."""
 
+import difflib
 import itertools
 import secrets
 from collections.abc import Mapping
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief, is_whole, seed_number, whole_number
+from ..checks import InputError, brief, is_list, is_whole, refuse_unknown, seed_number, whole_number
 from ..game.arrays import MOVE, allocate_scratch
 from ..game.deal import allocate_taken
 from ..game.state import State
@@ -27,6 +28,18 @@ FITTED_FROM = 256
 
 # Observations and masks, shaped (games, learners, …). They are new on every call.
 Views = tuple[np.ndarray, np.ndarray]
+
+
+def check_reset_options(options: Any) -> Mapping[str, Any]:
+    """Frameworks pass keys of their own, so only one that looks like ours misspelt is refused."""
+    if options is None:
+        return {}
+    if not isinstance(options, Mapping):
+        raise InputError(f"a reset's options must be a dict; got {brief(options)}")
+    known = "instance", "reset_mask"
+    alike = [key for key in options if difflib.get_close_matches(str(key), known, cutoff=0.8)]
+    refuse_unknown("option of reset", alike, known)
+    return options
 
 
 class Engine:
@@ -61,15 +74,17 @@ class Engine:
         self, seed: Any, options: Mapping[str, Any] | None, which: np.ndarray | None = None
     ) -> Views:
         """Deal new games, everywhere or only where `which` is true."""
-        seeds = self._seeds(seed)
+        seeded, seeds = self._seeds(seed)
+        instance = check_reset_options(options).get("instance")
         if which is None:
-            self._choose_boards((options or {}).get("instance"))
+            self._choose_boards(instance)
         elif not self.started and not which.all():
             raise InputError("the first reset must reset every game")
         self._requests[:] = DEAL_NEXT if which is None else np.where(which, DEAL_NEXT, KEEP)
-        for g, game_seed in enumerate(seeds):
-            if game_seed is not None and self._requests[g] != KEEP:
-                self.arena.games.game["seed"][g], self._requests[g] = game_seed, DEAL_SEEDED
+        if len(seeded):
+            is_dealt = self._requests[seeded] != KEEP
+            self.arena.games.game["seed"][seeded[is_dealt]] = seeds[is_dealt]
+            self._requests[seeded[is_dealt]] = DEAL_SEEDED
         self.started = True
         return self._run(True)
 
@@ -157,22 +172,21 @@ class Engine:
             self._crew.run([partial(self._call, shard, *rest) for shard in self._shards])
         return observations, masks
 
-    def _seeds(self, seed: Any) -> list[int | None]:
-        """Each game's seed, or None to go on with its own stream. Game i gets `seed` + i."""
+    def _seeds(self, seed: Any) -> tuple[np.ndarray, np.ndarray]:
+        """The games that get a seed, and their seeds. The others go on with their own streams."""
         if is_whole(seed):
-            first = seed_number(seed)
-            return [(first + g) % 2**64 for g in range(self.count)]
-        if seed is None and self.started:
-            return []
-        seeds = [None] * self.count if seed is None else seed
-        if not isinstance(seeds, list | tuple | np.ndarray) or len(seeds) != self.count:
-            raise InputError(
-                f"seed must be a whole number, or one for each game; got {brief(seed)}"
-            )
-        checked = [None if each is None else seed_number(each) for each in seeds]
-        if self.started:
-            return checked
-        return [secrets.randbits(63) if each is None else each for each in checked]
+            offsets = np.arange(self.count, dtype=np.uint64)
+            return np.arange(self.count), offsets + np.uint64(seed_number(seed))
+        given: dict[int, int] = {}
+        if seed is not None:
+            if not is_list(seed) or len(seed) != self.count:
+                raise InputError(
+                    f"seed must be a whole number, or one for each game; got {brief(seed)}"
+                )
+            given = {g: seed_number(each) for g, each in enumerate(seed) if each is not None}
+        if not self.started:
+            given = {g: secrets.randbits(63) for g in range(self.count)} | given
+        return np.array(list(given), np.int64), np.array(list(given.values()), np.uint64)
 
     def _choose_boards(self, instance: Any) -> None:
         """An instance given to `reset` holds until the next reset."""

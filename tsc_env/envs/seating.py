@@ -43,6 +43,10 @@ def seat_many(bots: Any, players: int) -> Seating:
     if not isinstance(bots, Mapping):
         return seat_one(bots, 0, players)
     named = {seat_of(player, players): agent for player, agent in bots.items()}
+    if len(named) < len(bots):
+        raise InputError(
+            f"bots names a seat twice, by its name and its number: {brief(list(bots))}"
+        )
     learners = tuple(seat for seat in range(players) if seat not in named)
     if not learners:
         raise InputError("bots holds every seat; leave one to learn, or use run_game")

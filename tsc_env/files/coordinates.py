@@ -10,24 +10,32 @@ EARTH_RADIUS_KM = 6371.0088
 _WIDEST_MARGIN = 10
 
 
+def within_limit(points: np.ndarray) -> np.ndarray:
+    if np.abs(points).max(initial=0) > MAX_MAGNITUDE:
+        raise InputError(f"a coordinate is beyond the limit of {MAX_MAGNITUDE:g}")
+    return points
+
+
 def onto_field(points: np.ndarray) -> np.ndarray:
     """Shift each axis to start at 0 if it goes negative or starts far off. Distances are kept."""
     if not len(points):
         return points
-    if np.abs(points).max() > MAX_MAGNITUDE:
-        raise InputError(f"a coordinate is beyond the limit of {MAX_MAGNITUDE:g}")
+    within_limit(points)
     low, extent = points.min(axis=0), np.ptp(points, axis=0).max()
     is_far = (low > _WIDEST_MARGIN * extent) & (extent > 0)
     return points - np.where((low < 0) | is_far, low, 0)
 
 
+def on_sphere(north: np.ndarray, east: np.ndarray) -> np.ndarray:
+    """Latitudes and longitudes, in radians, as points in space."""
+    across = np.cos(north)
+    return np.column_stack((across * np.cos(east), across * np.sin(east), np.sin(north)))
+
+
 def project(latitudes: np.ndarray, longitudes: np.ndarray) -> np.ndarray:
     """Degrees as kilometres east and north, by the azimuthal equidistant map about their centre."""
     north, east = np.radians(latitudes), np.radians(longitudes)
-    places = np.column_stack(
-        (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
-    )
-    x, y, z = places.sum(axis=0)
+    x, y, z = on_sphere(north, east).sum(axis=0)
     mid_north, mid_east = np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)
     east = east - mid_east
     right = np.cos(north) * np.sin(east)

@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 
+from ..checks import InputError
+from ..game.instance import Instance
 from ..game.template import Template
 from .board_csv import parse_csv
-from .board_json import parse_json
+from .board_json import parse_json, write_board
 from .movingai import parse_map, parse_scenario
-from .text import FilePath, naming, read_text
+from .text import FilePath, at_home, naming, read_text
 from .tsplib import parse_tsplib
 
 _SUFFIXES = {
@@ -23,21 +25,31 @@ _SIGNS = {
 }
 
 
+def save_board(board: Instance, path: FilePath) -> None:
+    with naming(path):
+        if format_by_name(path) not in (None, "json"):
+            raise InputError("a board is saved as JSON, and this name means another format")
+    write_board(board, path)
+
+
 def read_template(path: FilePath) -> Template:
     with naming(path):
         text = read_text(path)
         kind = format_of(path, text)
         if kind == "scen":
-            return parse_scenario(text, Path(path).expanduser().parent)
+            return parse_scenario(text, at_home(path).parent)
         parsers = {"tsplib": parse_tsplib, "csv": parse_csv, "json": parse_json, "map": parse_map}
         return parsers[kind](text)
 
 
+def format_by_name(path: FilePath) -> str | None:
+    return _SUFFIXES.get(Path(Path(path).name.lower().removesuffix(".gz")).suffix)
+
+
 def format_of(path: FilePath, text: str) -> str:
     """By the file's ending if we know it, and otherwise by how it begins."""
-    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    if suffix in _SUFFIXES:
-        return _SUFFIXES[suffix]
+    if kind := format_by_name(path):
+        return kind
     flags = re.IGNORECASE | re.MULTILINE
     return next(
         (kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags)), "csv"

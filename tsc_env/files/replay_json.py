@@ -23,7 +23,10 @@ _SAME = 1e-9  # Another processor or compiler may round the last digits differen
 def load_replay(path: FilePath) -> Replay:
     """Read a replay and play it again through the rules. Raises if it ends another way."""
     with naming(path):
-        return parse_replay(read_text(path))
+        text = read_text(path)
+        if not text.lstrip().startswith("{"):
+            raise InputError(f"this is not a replay, which is a JSON object; got {brief(text)}")
+        return parse_replay(text)
 
 
 def format_replay(replay: Replay) -> str:

@@ -15,6 +15,8 @@ _DELIMITERS = "\t;,| "
 _MOST_TITLE_LINES = 50
 _LONGEST_LINE = 100_000
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average):?", re.IGNORECASE)
+# What a spreadsheet writes for a failed or overfull cell, in any language: #N/A, #WERT!, ####
+_FAILED_CELL = re.compile(r"#[^a-z\s\d][^a-z\s]*")
 _UNNAMED = ("x", "y", "value", "kind", "appear")
 _SPELLINGS = {
     **{name: name for name in (*_UNNAMED, "latitude", "longitude", "id")},
@@ -49,6 +51,8 @@ def read_table(text: str, most_rows: int) -> list[tuple[int, dict[str, str]]]:
                 f"line {line} has {len(cells)} cells for {len(columns)} columns; "
                 "if its numbers have decimal commas, separate the cells with semicolons"
             )
+    if has_header and "kind" not in columns:
+        _refuse_misnamed_kind(*rows[start], body)
     if len(body) > 1 and any(columns[len(body[-1][1]) :]):
         line, whole_rows = body[-1][0], [len(cells) >= len(columns) for _, cells in body[:-1]]
         if all(whole_rows):
@@ -94,7 +98,9 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _is_table_row(cells: list[str]) -> bool:
-    return _is_header(cells) or sum(map(looks_numeric, cells)) >= 2
+    failed = [bool(_FAILED_CELL.fullmatch(cell)) for cell in cells]
+    has_numbers = sum(map(looks_numeric, cells)) + sum(failed) >= 2
+    return _is_header(cells) or has_numbers or (failed[0] and len(cells) > 1)
 
 
 def _column(cell: str) -> str | None:
@@ -119,9 +125,17 @@ def _named_columns(line: int, cells: list[str]) -> list[str | None]:
     return columns
 
 
+def _refuse_misnamed_kind(line: int, header: list[str], body: list[Row]) -> None:
+    """Ignoring such a column would make objects of the starts."""
+    for index, name in enumerate(header):
+        entries = {"".join(cells[index : index + 1]).lower() for _, cells in body}
+        if {"start", "object"} == entries - {""}:
+            raise InputError(f"line {line}: the column {brief(name)} marks starts; name it kind")
+
+
 def _unnamed_columns(rows: list[Row], start: int) -> list[str | None]:
     """Without a header the order is x, y, value, kind, appear, unless that is in doubt."""
-    fix = "add a header that names the columns, such as x,y,value"
+    fix = "give it a header with our names for the columns, such as x,y,value"
     line, cells = rows[start]
     width = max(index for _, row in rows[start:] for index, cell in enumerate(row) if cell) + 1
     for above, title in rows[:start]:

@@ -36,9 +36,19 @@ def naming(path: FilePath) -> Iterator[None]:
         raise InputError(f"{os.fspath(path)}: {error}") from None
 
 
+def at_home(path: FilePath) -> Path:
+    """With a leading ~ as the home folder. `Path`'s own way raises on a name such as ~old.csv."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
+def is_stream(path: Path) -> bool:
+    """Whether it is a pipe or a device, such as /dev/stdout, which is written but not replaced."""
+    return path.is_fifo() or path.is_char_device()
+
+
 def read_text(path: FilePath) -> str:
     """A file's text with \\n for line ends, whatever its encoding, and gzipped or not."""
-    text = _decode(_read_bytes(Path(path).expanduser()))
+    text = _decode(_read_bytes(at_home(path)))
     if "\0" in text:
         raise InputError("this is not a text file; from a spreadsheet, save as CSV")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
@@ -64,21 +74,30 @@ def write_text(path: FilePath, text: str) -> None:
 def write_bytes(path: FilePath, content: bytes) -> None:
     """Replace a file in one move, so that a failed write leaves the old one whole."""
     with naming(path):
-        target = Path(path).expanduser().resolve()
-        draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+        target = at_home(path)
+        packed = gzip.compress(content, mtime=0) if target.suffix == ".gz" else content
         try:
-            with draft.open("xb") as file:
-                file.write(gzip.compress(content, mtime=0) if target.suffix == ".gz" else content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.is_file():
-                shutil.copymode(target, draft)
-            draft.replace(target)
+            if is_stream(target):
+                target.write_bytes(packed)
+            else:
+                _replace(target.resolve(), packed)
         except OSError as error:
             raise InputError(f"cannot write the file: {error.strerror}") from None
-        finally:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+
+
+def _replace(target: Path, content: bytes) -> None:
+    draft = target.parent / f".{secrets.token_hex(8)}.tmp"
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def _read_bytes(path: Path) -> bytes:

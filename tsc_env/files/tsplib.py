@@ -9,7 +9,7 @@ import numpy as np
 from ..checks import InputError, brief
 from ..game.template import Template, make_template
 from ..limits import MAX_MAGNITUDE, MAX_OBJECTS
-from .coordinates import onto_field, project
+from .coordinates import onto_field, project, within_limit
 from .numbers import NumberReader, read_count
 from .text import numbered_lines
 
@@ -155,7 +155,7 @@ def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarra
         raise InputError(
             f"DIMENSION is {count}, but {len(cities)} cities are listed; is it cut off?"
         )
-    return list(cities), np.array(list(cities.values()))
+    return list(cities), within_limit(np.array(list(cities.values())))
 
 
 def _read_matrix(section: _Entry, count: int, layout: str) -> np.ndarray:

@@ -52,9 +52,9 @@ class Instance:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the board as versioned JSON, which `tsc_env.load` reads back exactly."""
-        from ..files.board_json import write_board  # Files depend on the game, not the reverse.
+        from ..files.formats import save_board  # Files depend on the game, not the reverse.
 
-        write_board(self, path)
+        save_board(self, path)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and all(

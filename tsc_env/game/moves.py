@@ -29,7 +29,7 @@ def pack_move(move: Any, seat: int, objects: int, on_grid: bool) -> tuple[int, f
 def _as_point(move: Any) -> tuple[float, float] | None:
     try:
         point = np.asarray(move)
-    except ValueError:
+    except Exception:  # Such as from a tensor that holds gradients.
         return None
     if point.shape != (2,) or point.dtype.kind not in "iuf" or not np.isfinite(point).all():
         return None

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..checks import InputError
 from .validation import (
     Size,
     check_appear,
@@ -45,6 +46,8 @@ def make_template(
     """Check the parts that are given, alone and together."""
     objects = None if objects is None else check_objects(objects)
     starts = None if starts is None else check_starts(starts)
+    if objects is None and not (values is None and appear is None):
+        raise InputError("values and appear need objects, to which they belong")
     count = 0 if objects is None else len(objects)
     values = None if values is None else check_values(values, count)
     appear = None if appear is None else check_appear(appear, count)

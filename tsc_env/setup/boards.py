@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief, one_of, positive_number, real_number, whole_number
+from ..checks import InputError, brief, is_list, one_of, positive_number, real_number, whole_number
 from ..files.formats import read_template
 from ..game.instance import Instance, as_template
 from ..game.template import Template
 from ..game.validation import (
-    Size,
+    at_points,
     check_appear,
     check_grid_size,
     check_placement,
     check_size,
     check_starts,
     check_values,
+    label_regions,
 )
 from ..limits import MAX_OBJECTS, MAX_PLAYERS
 from .options import Options, or_default
@@ -41,8 +42,8 @@ def count_players(options: Options, boards: list[Template], default: int) -> int
     """The number of players, on which every option that implies one must agree."""
     claims = {}
     if options.players is not None:
-        claims["players"] = whole_number("players", options.players, 1, MAX_PLAYERS)
-    if isinstance(options.teams, list | tuple | np.ndarray):
+        claims["the option players"] = whole_number("players", options.players, 1, MAX_PLAYERS)
+    if is_list(options.teams):
         claims["teams"] = whole_number("the length of teams", len(options.teams), 1, MAX_PLAYERS)
     if options.starts is None:
         for index, board in enumerate(boards):
@@ -54,7 +55,9 @@ def count_players(options: Options, boards: list[Template], default: int) -> int
     first, count = next(iter(claims.items()), ("", default))
     for other, other_count in claims.items():
         if other_count != count:
-            raise InputError(f"there are {count} players by {first}, but {other_count} by {other}")
+            raise InputError(
+                f"the number of players is {count} from {first}, but {other_count} from {other}"
+            )
     return count
 
 
@@ -63,7 +66,7 @@ def prepare_boards(
 ) -> list[Template]:
     for name in ("size", "wall_density") if given else ():
         if getattr(options, name) is not None:
-            raise InputError(f"{name} cannot be set with an instance, which has its own")
+            raise InputError(f"{name} cannot be set with an instance, which fixes the field")
     boards = given or [_blank_board(scenario, options)]
     on_grid = needs_grid or all(board.walls is not None for board in boards)
     if not on_grid and any(board.walls is not None for board in boards):
@@ -72,7 +75,7 @@ def prepare_boards(
     prepared = []
     for board in boards:
         if on_grid and board.walls is None:
-            board = replace(board, walls=np.zeros(check_grid_size(board.size)[::-1], np.bool_))
+            board = _as_grid(board)
         board = _with_objects(board, scenario, options, is_generated=not given)
         board = _with_starts(board, options, players, None if given else scenario.starts)
         check_placement(board.size, board.walls, board.objects, board.starts, board.appear)
@@ -80,15 +83,42 @@ def prepare_boards(
     return prepared
 
 
-def border_starts(size: Size, players: int) -> np.ndarray:
-    """Evenly round the ring of outermost whole coordinates, from the middle of the side y = 0."""
-    right, top = (max(np.ceil(side) - 1, 0) for side in size)
-    corners_x, corners_y = [0, right, right, 0, 0], [0, 0, top, top, 0]
+def border_starts(board: Template, players: int) -> np.ndarray:
+    """Evenly round the edge, from the middle of the side y = 0.
+
+    Where places are whole, the edge is the ring of outermost whole coordinates.
+    """
+    is_whole = board.whole or board.walls is not None
+    right, top = np.ceil(board.size) - 1 if is_whole else board.size
+    corners = [0, right, right, 0, 0], [0, 0, top, top, 0]
     along = np.cumsum([0, right, top, right, top])
-    places = ((right + 1) // 2 + np.round(np.arange(players) * along[-1] / players)) % (
-        along[-1] or 1
-    )
-    return np.column_stack([np.interp(places, along, c).round() for c in (corners_x, corners_y)])
+    turns = np.arange(players) * along[-1] / players
+    places = (right + 1) // 2 + np.round(turns) if is_whole else right / 2 + turns
+    starts = np.column_stack([np.interp(places % (along[-1] or 1), along, c) for c in corners])
+    return starts.round() if is_whole else starts
+
+
+def _nearest_free(board: Template, points: np.ndarray) -> np.ndarray:
+    """For each point the nearest cell of the objects' region, or else of the largest."""
+    if board.walls is None or not board.walls.any() or board.walls.all():
+        return points
+    regions = label_regions(board.walls)
+    if board.objects is not None and len(board.objects):
+        region = at_points(regions, board.objects[:1])[0]
+    else:
+        region = np.bincount(regions[regions > 0]).argmax()
+    cells = np.argwhere(regions == region)[:, ::-1]
+    return np.array([cells[((cells - point) ** 2).sum(axis=1).argmin()] for point in points], float)
+
+
+def _as_grid(board: Template) -> Template:
+    """An open field includes its far edges, so a piece on one needs a further row or column."""
+    size = np.array(board.size)
+    for points in (board.objects, board.starts):
+        if points is not None and len(points):
+            size = np.maximum(np.ceil(size), np.floor(points.max(axis=0)) + 1)
+    width, height = check_grid_size(check_size(size))
+    return replace(board, size=check_size(size), walls=np.zeros((height, width), np.bool_))
 
 
 def _as_template(board: Any) -> Template:
@@ -121,7 +151,7 @@ def _with_objects(
 ) -> Template:
     """Settle how many objects there are, what they are worth, and when they appear."""
     if scenario.meeting:
-        for name in ("objects", "values", "arrivals", "arrival_interval", "nearest"):
+        for name in ("objects", "values", "arrivals", "arrival_interval", "nearest", "reach"):
             if not np.array_equal(or_default(getattr(options, name), 0), 0):
                 raise InputError(f"{name} cannot be set in a meeting, which has no objects")
         return replace(board, objects=np.zeros((0, 2)), values=np.zeros(0), appear=np.zeros(0))
@@ -175,6 +205,10 @@ def _appear(
     if arrivals > count:
         raise InputError(f"arrivals is {arrivals}, but the instance has only {count} objects")
     interval = or_default(options.arrival_interval, scenario.arrival_interval)
+    if board.walls is not None and positive_number("arrival_interval", interval) % 1:
+        raise InputError(
+            f"times are whole on a grid, so arrival_interval must be; got {interval:g}"
+        )
     turns = np.maximum(np.arange(count) - (count - arrivals - 1), 0)
     return check_appear(turns * positive_number("arrival_interval", interval), count)
 
@@ -191,4 +225,4 @@ def _with_starts(board: Template, options: Options, players: int, usual: str | N
         return replace(board, starts=check_starts(starts))
     if one_of("starts", starts, ("border", "random")) == "random":
         return replace(board, starts=None)
-    return replace(board, starts=border_starts(board.size, players))
+    return replace(board, starts=_nearest_free(board, border_starts(board, players)))

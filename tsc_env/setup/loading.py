@@ -8,6 +8,7 @@ import numpy as np
 from ..checks import seed_number
 from ..files.formats import read_template
 from ..game.instance import Instance
+from .boards import count_players
 from .options import Options
 from .settings import settle
 
@@ -28,6 +29,11 @@ def load(
     if board.objects is None and objects == 0:
         board = replace(board, objects=np.zeros((0, 2)))
     is_empty = board.objects is not None and not len(board.objects)
+    if is_empty and board.starts is not None and board.values is not None:
+        # A saved board with no objects: only a meeting plays it, and that would add a grid.
+        count_players(Options(players=players), [board], len(board.starts))
+        if not objects:
+            return Instance(starts=board.starts, size=board.size, walls=board.walls)
     scenario = "meeting" if is_empty and board.walls is not None else "competition"
     options = Options(instance=board, players=players, objects=objects)
     return settle(scenario, options, usual_players=2).arena(1).start(seed).instance

@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief, is_whole, one_of, positive_number, real_number, whole_number
+from ..checks import (
+    InputError,
+    brief,
+    is_list,
+    is_whole,
+    one_of,
+    positive_number,
+    real_number,
+    whole_number,
+)
 from ..encoding.codec import Codec, check_encoding
 from ..game.arena import Arena
 from ..game.deck import Deck, pack_deck
@@ -113,7 +122,7 @@ def _max_dt(scenario: Scenario, options: Options, actions: str, on_grid: bool) -
 def _teams(scenario: Scenario, teams: Any, players: int) -> tuple[int, ...]:
     if teams is None:
         return (0,) * players if scenario.cooperative else tuple(range(players))
-    if not isinstance(teams, list | tuple | np.ndarray) or not all(map(is_whole, teams)):
+    if not is_list(teams) or not all(map(is_whole, teams)):
         raise InputError(f"teams must list a whole number for each seat; got {brief(teams)}")
     labels = sorted(set(teams))
     if scenario.cooperative and len(labels) > 1:
