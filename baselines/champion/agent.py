@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsc_env.checks import whole_number
-from tsc_env.game.arrays import WAIT
+from tsc_env.game.arrays import WAIT, Games
 from tsc_env.game.moves import Move
+from tsc_env.game.outcome import lead_of
 from tsc_env.game.state import State
+from tsc_env.jit.compiler import kernel
 
 from ..lns.agent import Lns
 from ..maxmax.deepening import MAX_DEPTH, deepen
@@ -17,13 +19,15 @@ from ..mmstar.agent import MmStar
 from ..team import TeamAgent
 from .beam import best_line, no_line
 from .rivals import Rivals
-from .simulation import VORONOI, predict
+from .sampling import best_targets
+from .simulation import VORONOI
 
 # Any agent looks greedy for a few moves, and exploiting a strong one backfires.
 _SUGGESTIVE, _CONVINCING = 3, 8
 _WIDTH, _K = 8, 0.85
 _GROWTH = 5  # about how many times the nodes that two more levels take
 _DEFAULT_BOARD = 48  # players × slots, by which the time of a node goes
+_NODES_A_STEP = 25  # what a sampled step counts as
 _AFTERTHOUGHT = 100  # times less work, once only the margin is at stake
 _SAFE_LEAD = 0.1  # of all the value
 
@@ -34,7 +38,7 @@ class Champion(TeamAgent):
     `work` is the most nodes a move on the default board, and is scaled down on larger ones.
     """
 
-    def __init__(self, work: int = 800_000) -> None:
+    def __init__(self, work: int = 1_500_000) -> None:
         self.work = whole_number("work", work, 1, 10**9)
 
     def begin(self, state: State) -> None:
@@ -55,7 +59,7 @@ class Champion(TeamAgent):
         if not state.present.any():
             return [WAIT] * len(state.rules.teams)
         work = self.work * _DEFAULT_BOARD // max(state.arrays.distances.size, _DEFAULT_BOARD)
-        if self._is_decided(state):
+        if _is_decided(state.arrays, self.seats[0]):
             return self._search(state, work // _AFTERTHOUGHT)
         evidence = self._rivals.evidence if self._rivals.are_explained else 0
         if evidence >= _CONVINCING:
@@ -66,15 +70,6 @@ class Champion(TeamAgent):
         moves, lead = self._exploit(state, work)
         return moves if lead > 0 else searched
 
-    def _is_decided(self, state: State) -> bool:
-        """Whether the gap to the best other team is more than all that is left to collect."""
-        points, team = (
-            np.bincount(state.rules.teams, state.scores),
-            state.rules.teams[self.seats[0]],
-        )
-        left = state.instance.values.sum() - points.sum()
-        return bool(abs(points[team] - np.delete(points, team).max()) > left)
-
     def _exploit(self, state: State, work: int) -> tuple[list[int], float]:
         """The first moves of the best line against the models, and the lead that it ends with."""
         models = self._rivals.models()
@@ -84,12 +79,12 @@ class Champion(TeamAgent):
                 break
         orders = self._line[0]
         is_given = (orders != WAIT) & state.present[orders]
-        return np.where(is_given, orders, predict(state)[VORONOI]).tolist(), lead
+        return np.where(is_given, orders, self._rivals.predicted[VORONOI]).tolist(), lead
 
     def _would_win(self, state: State, moves: list[int], work: int) -> bool:
         """Whether, if the models are right, these moves still leave a line that wins."""
         models = self._rivals.models()
-        theirs = predict(state)[models, np.arange(len(models))]
+        theirs = self._rivals.predicted[models, np.arange(len(models))]
         after = state.step(np.where(self.seat_mask(state)[0], moves, theirs).tolist())
         return best_line(after, self.seats, models, no_line(len(models)), work // 32)[1] > 0
 
@@ -98,11 +93,23 @@ class Champion(TeamAgent):
         # The usual gap between objects. A line of them has no area, and so a gap of its own kind.
         count = len(state.present)
         spacing = max(math.sqrt(width) * math.sqrt(height / count), max(width, height) / count)
+        expected = self._rivals.under_way(state)
+        if max(state.rules.teams) > 1:
+            seed = self.seed << 32 | state.steps
+            return best_targets(state, self.seats, expected, spacing, work // _NODES_A_STEP, seed)
         search = new_search(state.arrays, MAX_DEPTH, _WIDTH, _K, 0.0, True, spacing, shorten=True)
-        search.expected[0] = self._rivals.under_way(state)
+        search.expected[0] = expected
         choice = deepen(
             *(search, state, self.seat_mask(state), MAX_DEPTH),
             is_spent=lambda nodes: nodes >= work,
             is_enough=lambda nodes: nodes * _GROWTH > work,
         )
         return choice.targets[0].tolist()
+
+
+@kernel
+def _is_decided(games: Games, seat: int) -> bool:
+    """Whether the gap to the best other team is more than all that is left to collect."""
+    game = games.game[0]
+    lead = lead_of(games, 0, games.players[0, seat].team)
+    return game.to_come == 0 and abs(lead) > game.value_on_field

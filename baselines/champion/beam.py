@@ -14,9 +14,8 @@ from tsc_env.game.outcome import lead_of
 from tsc_env.game.state import State
 from tsc_env.jit.compiler import inline, kernel, subroutine
 
-from .simulation import Shelf, Simulator, advance, new_shelf, new_simulator, restore, save
+from .simulation import HORIZON, Shelf, Simulator, advance, new_shelf, new_simulator, restore, save
 
-HORIZON = 32  # objects collected: a line is judged there, if the game goes on
 _CHOICES = 8  # the nearest objects, for each seat
 
 

@@ -16,7 +16,7 @@ class Rivals:
         self._own_seats = list(own_seats)
         self._seats = [seat for seat, team in enumerate(teams) if team != teams[own_seats[0]]]
         self._misses = np.zeros((len(MODELS), len(teams)), np.int64)
-        self._predicted = np.full_like(self._misses, WAIT)
+        self.predicted = np.full_like(self._misses, WAIT)  # (models, players) in the last state
         self._predicted_at = -2
         self.evidence = 0  # how many steps have set the models a new question
 
@@ -24,9 +24,9 @@ class Rivals:
         """Call it once with each state."""
         predicted = predict(state)
         if state.steps == self._predicted_at + 1:
-            self._misses += self._predicted != state.arrays.players["target"]
-            self.evidence += bool((predicted != self._predicted)[:, self._seats].any())
-        self._predicted, self._predicted_at = predicted, state.steps
+            self._misses += self.predicted != state.arrays.players["target"]
+            self.evidence += bool((predicted != self.predicted)[:, self._seats].any())
+        self.predicted, self._predicted_at = predicted, state.steps
 
     @property
     def are_explained(self) -> bool:

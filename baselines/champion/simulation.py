@@ -24,6 +24,7 @@ from tsc_env.jit.lanes import WIDTH
 from ..simple import voronoi_target
 
 MODELS = GREEDY, VORONOI = 0, 1
+HORIZON = 32  # objects collected: a game is judged there, if it goes on
 
 
 class Simulator(NamedTuple):

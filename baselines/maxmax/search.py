@@ -133,8 +133,7 @@ def _back_up(search: Search, level: int, noise: float) -> None:
     team = unsigned(search.position.movers[level, unsigned(frame.seat)].team)
     search.position.worth[unsigned(obj)] = frame.worth
     is_shortened = search.frames[level + 1].horizon < frame.horizon
-    to_beat = search.assured[level, team] if search.control[0].prune else values[level, team]
-    frame.is_retry = is_shortened and values[level + 1, team] > to_beat
+    frame.is_retry = is_shortened and values[level + 1, team] > search.assured[level, team]
     if frame.is_retry:
         return
     frame.tried += 1

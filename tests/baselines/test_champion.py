@@ -6,8 +6,9 @@ from helpers import board, opening, score
 
 from tsc_baselines.champion.beam import best_line, no_line
 from tsc_baselines.champion.rivals import Rivals
+from tsc_baselines.champion.sampling import best_targets
 from tsc_baselines.champion.simulation import GREEDY, VORONOI
-from tsc_env import make_agent, run_game
+from tsc_env import WAIT, make_agent, run_game
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,23 @@ def test_it_steps_out_of_a_lower_seats_shadow():
 def test_it_beats_greedy_and_a_search_of_its_own_size():
     assert score("champion:work=50000", "greedy", 40, first_seed=900) >= 0.9
     assert score("champion:work=10000", "maxmax:depth=4", 80, first_seed=900) >= 0.6
+
+
+def test_sampling_takes_the_contested_object_before_its_own():
+    # Going for object 0 first ties with seat 1 on two points; the other way round wins.
+    level = board([[4, 0], [9, 0], [16, 16]], [[3, 0], [6, 0], [15, 16]], values=[2, 2, 1])
+    state, unknown = opening(instance=level), np.full(3, WAIT)
+    assert {best_targets(state, (0,), unknown, 4.0, 2000, seed)[0] for seed in range(5)} == {1}
+
+
+def test_among_three_it_wins_more_than_its_share():
+    wins = 0.0
+    for seed in range(60):
+        lineup = ["lns"] * 3
+        lineup[seed % 3] = "champion:work=50000"
+        winners = run_game(lineup, seed=900 + seed).winners
+        wins += (seed % 3 in winners) / len(winners)
+    assert wins / 60 > 0.5
 
 
 def test_without_rivals_it_plans():
