@@ -5,7 +5,7 @@ PEERS ?= .venv-peers
 .PHONY: demo test test-all lint benchmark
 
 demo: $(VENV)/.core
-	$(VENV)/bin/tsc-env tournament --games 10 --workers 2
+	$(VENV)/bin/tsc-env tournament --games 6 --workers 2
 
 test: $(VENV)/.test
 	$(VENV)/bin/python -m pytest -q -n 2 --dist loadfile

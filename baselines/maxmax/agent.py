@@ -26,8 +26,8 @@ class MaxMax(TeamAgent):
         self,
         depth: int | None = None,
         width: int = 8,
-        k: float = 1.0,
-        territory: float = 0.25,
+        k: float = 0.5,
+        territory: float = 0.3,
         seconds: float | None = None,
         prune: bool = True,
     ) -> None:

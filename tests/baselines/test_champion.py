@@ -15,7 +15,8 @@ from tsc_env import WAIT, make_agent, run_game
     ("rival", "model"), [("greedy", GREEDY), ("voronoi", VORONOI), ("random", None)]
 )
 def test_it_works_out_who_it_is_playing(rival, model):
-    states = list(run_game(["maxmax:depth=4", rival], seed=1, objects=41).replay.states())
+    # Greedy and voronoi often play the very same game. Here they part.
+    states = list(run_game(["maxmax:depth=4", rival], seed=2, objects=41).replay.states())
     rivals = Rivals(states[0], (0,))
     for state in states:
         rivals.watch(state)

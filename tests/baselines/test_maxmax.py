@@ -56,7 +56,7 @@ def test_the_search_agrees_with_a_plain_version(players):
         starts, objects = np.split(generator.random((players + 7, 2)) * 16, [players])
         state = opening(instance=board(starts, objects, values=generator.random(7) + 0.5))
         seat, depth = seed % players, 1 + seed % 5
-        _, value, _ = choose(state, seat, depth=depth, width=3, k=0.5)
+        _, value, _ = choose(state, seat, depth=depth, width=3, k=0.5, territory=0.25)
         assert value == pytest.approx(plain_search(state, seat, depth, 3, 0.5, radius=4))
 
 
@@ -117,6 +117,6 @@ def test_the_unit_of_value_changes_no_move():
 def test_a_territory_leaves_out_its_edge():
     def value(x):
         state = opening(instance=board([[0, 0], [16, 16]], [[1, 0], [x, 0]]))
-        return choose(state, 0, depth=1, width=1)[1]
+        return choose(state, 0, depth=1, width=1, k=1, territory=0.25)[1]
 
     assert (value(4.9), value(5)) == (2, 1)
