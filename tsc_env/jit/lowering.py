@@ -31,6 +31,12 @@ class _LanesModel(models.PrimitiveModel):
 _NUMBERS, _TRUTHS = _LanesType(types.float64), _LanesType(types.boolean)
 
 
+def _has_fast_masks(context: Any) -> bool:
+    """Without AVX-512, a masked store goes lane by lane or through slow microcode."""
+    _, _, features = context.codegen().magic_tuple()
+    return "+avx512bw" in features
+
+
 class _Emitter:
     """Emits the instructions of one call. Each public method is its namesake in `lanes.py`."""
 
@@ -59,11 +65,11 @@ class _Emitter:
         elif dtype == types.float32:
             lanes = builder.fptrunc(lanes, stored)
         count = self._context.cast(builder, self._values[3], self._types[3], types.int64)
-        places = ir.Constant(ir.VectorType(_INT64, WIDTH), list(range(WIDTH)))
-        wanted = builder.icmp_signed("<", places, self._spread(count))
-        pointer = builder.bitcast(self._pointer(0, self._index(1)), stored.as_pointer())
-        kind = f"v{WIDTH}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
-        self._call(f"masked.store.{kind}.p0", ir.VoidType(), lanes, pointer, _INT32(1), wanted)
+        pointer = self._pointer(0, self._index(1))
+        if _has_fast_masks(self._context):
+            self._store_masked(lanes, pointer, count, dtype)
+        else:
+            self._store_in_pieces(lanes, pointer, count)
         return self._context.get_dummy_value()
 
     def full(self) -> Any:
@@ -102,6 +108,33 @@ class _Emitter:
             return getattr(self._builder, instruction)(first, second)
         return self._builder.fcmp_ordered(instruction, first, second)
 
+    def _store_masked(self, lanes: Any, pointer: Any, count: Any, dtype: Any) -> None:
+        places = ir.Constant(ir.VectorType(_INT64, WIDTH), list(range(WIDTH)))
+        wanted = self._builder.icmp_signed("<", places, self._spread(count))
+        pointer = self._builder.bitcast(pointer, lanes.type.as_pointer())
+        kind = f"v{WIDTH}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+        self._call(f"masked.store.{kind}.p0", ir.VoidType(), lanes, pointer, _INT32(1), wanted)
+
+    def _store_in_pieces(self, lanes: Any, pointer: Any, count: Any) -> None:
+        """All at once, or else a plain store for each set bit of the count: five is 4 + 1."""
+        builder = self._builder
+
+        def write(piece: Any, place: Any) -> None:
+            builder.store(piece, builder.bitcast(place, piece.type.as_pointer()), align=1)
+
+        with builder.if_else(builder.icmp_signed(">=", count, _INT64(WIDTH))) as (whole, part):
+            with whole:
+                write(lanes, pointer)
+            with part, builder.if_then(builder.icmp_signed(">", count, _INT64(0))):
+                while half := lanes.type.count // 2:
+                    low, high = self._halves(lanes)
+                    written = builder.and_(count, _INT64(half))
+                    is_written = builder.icmp_signed(">", written, _INT64(0))
+                    with builder.if_then(is_written):
+                        write(low, pointer)
+                    lanes = builder.select(is_written, high, low)
+                    pointer = builder.gep(pointer, [written])
+
     def _lanes(self, argument: int) -> Any:
         """An argument as lanes: a plain number stands in each of them."""
         value, kind = self._values[argument], self._types[argument]
@@ -117,15 +150,18 @@ class _Emitter:
         places = ir.Constant(ir.VectorType(_INT32, len(order)), order)
         return self._builder.shuffle_vector(lanes, lanes, places)
 
+    def _halves(self, lanes: Any) -> tuple[Any, Any]:
+        places, half = list(range(lanes.type.count)), lanes.type.count // 2
+        return self._shuffle(lanes, places[:half]), self._shuffle(lanes, places[half:])
+
     def _choose(self, comparison: str, first: Any, second: Any) -> Any:
         better = self._builder.fcmp_ordered(comparison, first, second)
         return self._builder.select(better, first, second)
 
     def _reduce(self, combine: Callable[[Any, Any], Any]) -> Any:
         lanes = self._values[0]
-        while half := lanes.type.count // 2:
-            low, high = list(range(half)), list(range(half, 2 * half))
-            lanes = combine(self._shuffle(lanes, low), self._shuffle(lanes, high))
+        while lanes.type.count > 1:
+            lanes = combine(*self._halves(lanes))
         return self._builder.extract_element(lanes, _INT32(0))
 
     def _index(self, argument: int) -> list[Any]:
