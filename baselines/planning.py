@@ -1,7 +1,6 @@
 """`plan_routes`: the planners for users, with no game around them."""
 
 import inspect
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +18,7 @@ from tsc_env.checks import (
 )
 from tsc_env.limits import MAX_PLAYERS
 
+from . import clock
 from .gaisd import planner as gaisd
 from .lns import planner as lns
 from .mdea import planner as mdea
@@ -71,7 +71,7 @@ def plan_routes(
     `progress` gets the share of the budget used and the best cost, and ends the search if it
     returns True.
     """
-    began = time.perf_counter()
+    began = clock.now()
     planner, usual_generations = METHODS[one_of("method", method, METHODS)]
     parameters = inspect.signature(planner).parameters.values()
     allowed = [
@@ -93,7 +93,7 @@ def plan_routes(
         [found.ids[city] for city in (*origins[row : row + 1], *stops[route])]
         for row, route in enumerate(best.listed())
     ]
-    elapsed = time.perf_counter() - began
+    elapsed = clock.seconds_since(began)
     return Plan(
         plan_cost(problem, best), routes, best.lengths.tolist(), elapsed, form != OPEN_PATHS
     )

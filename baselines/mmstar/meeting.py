@@ -1,7 +1,6 @@
 """`find_meeting`: MM* for users, on a map or on any weighted graph."""
 
 import os
-import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +14,7 @@ from tsc_env.game.template import Template
 from tsc_env.game.validation import check_placement, check_starts, check_walls
 from tsc_env.limits import MAX_MAGNITUDE, MAX_PLAYERS
 
+from .. import clock
 from ..geometry import cells_of
 from .bounds import HEURISTICS, make_bounds
 from .graph import Graph, grid_graph, matrix_graph
@@ -47,7 +47,7 @@ def find_meeting(
     a scipy sparse matrix of the cost from node to node, with `starts` as nodes. There the clique
     and median heuristics need `coordinates`, a row for each node.
     """
-    began = time.perf_counter()
+    began = clock.now()
     one_of("objective", objective, ("distance", "makespan"))
     one_of("heuristic", heuristic, HEURISTICS)
     if sparse.issparse(graph):
@@ -84,7 +84,7 @@ def meet_on(
     began: float | None = None,
 ) -> Meeting:
     """`find_meeting` for input that is known to be valid."""
-    began = time.perf_counter() if began is None else began
+    began = clock.now() if began is None else began
     tree = search(graph, starts, make_bounds(graph, starts, objective, heuristic, points))
     if tree.best["node"][0] == NOWHERE:
         shared = np.logical_and.accumulate(tree.marks > 0).any(axis=1)
@@ -105,7 +105,7 @@ def meet_on(
         paths=paths,
         expanded=int(expanded_at.sum()),
         expanded_at=expanded_at,
-        seconds=time.perf_counter() - began,
+        seconds=clock.seconds_since(began),
     )
 
 
