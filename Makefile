@@ -8,10 +8,10 @@ demo: $(VENV)/.core
 	$(VENV)/bin/tsc-env tournament --games 6 --workers 2
 
 test: $(VENV)/.test
-	$(VENV)/bin/python -m pytest -q -n 2 --dist loadfile
+	$(VENV)/bin/python -m pytest -q -n 2 --dist worksteal
 
 test-all: $(VENV)/.all
-	$(VENV)/bin/python -m pytest -q -n 2 --dist loadfile -m ""
+	$(VENV)/bin/python -m pytest -q -n 2 --dist worksteal -m ""
 
 lint: $(VENV)/.all
 	$(VENV)/bin/ruff check .
@@ -30,7 +30,7 @@ $(VENV)/.core: EXTRAS =
 $(VENV)/.test: EXTRAS = [test]
 $(VENV)/.all: EXTRAS = [test,test-slow,lint]
 $(VENV)/.core $(VENV)/.test $(VENV)/.all: pyproject.toml | $(VENV)/bin/python
-	$(VENV)/bin/python -m pip install --quiet --editable '.$(EXTRAS)'
+	$(VENV)/bin/python -m pip install --quiet --no-compile --editable '.$(EXTRAS)'
 	touch $@
 
 $(PEERS)/.peers: pyproject.toml benchmarks/requirements.txt | $(PEERS)/bin/python

@@ -131,8 +131,16 @@ def random_moves(draw, state):
     return moves
 
 
-@pytest.mark.parametrize(("on_grid", "games"), [(False, 2000), (True, 600)])
-def test_the_kernel_agrees_with_its_twin(on_grid, games):
+@pytest.mark.parametrize(
+    ("on_grid", "games", "least_ties"),
+    [
+        (False, 400, 10),
+        (True, 120, 10),
+        pytest.param(False, 2000, 50, marks=pytest.mark.slow),
+        pytest.param(True, 600, 50, marks=pytest.mark.slow),
+    ],
+)
+def test_the_kernel_agrees_with_its_twin(on_grid, games, least_ties):
     draw, ties, passed_over = random.Random(on_grid), 0, 0
     for _ in range(games):
         state = random_opening(draw, on_grid)
@@ -148,7 +156,7 @@ def test_the_kernel_agrees_with_its_twin(on_grid, games):
             theirs = [twin.time, *twin.travelled, *np.ravel(twin.positions)]
             assert np.abs(np.subtract(ours, theirs)).max() < 1e-6
         ties, passed_over = ties + twin.ties, passed_over + twin.passed_over
-    assert ties >= 50 and passed_over > games / 2
+    assert ties >= least_ties and passed_over > games / 2
 
 
 def test_a_point_off_a_grid_leads_to_its_last_cell():
