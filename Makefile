@@ -30,7 +30,7 @@ $(VENV)/.core: EXTRAS =
 $(VENV)/.test: EXTRAS = [test]
 $(VENV)/.all: EXTRAS = [test,test-slow,lint]
 $(VENV)/.core $(VENV)/.test $(VENV)/.all: pyproject.toml | $(VENV)/bin/python
-	$(VENV)/bin/python -m pip install --quiet --no-compile --editable '.$(EXTRAS)'
+	$(VENV)/bin/python -m pip install --quiet --editable '.$(EXTRAS)'
 	touch $@
 
 $(PEERS)/.peers: pyproject.toml benchmarks/requirements.txt | $(PEERS)/bin/python
