@@ -18,6 +18,11 @@ QUICK = {
     "maxmax": "maxmax:depth=3",
 }
 NAMES = [QUICK.get(name, name) for name in BASELINES["competition"]]
+# Champion's search among walls takes longer to compile than any other kernel.
+NAMES_AMONG_WALLS = [
+    pytest.param(name, marks=pytest.mark.slow) if name == QUICK["champion"] else name
+    for name in NAMES
+]
 SETTINGS = [
     {"objects": 9},
     {"objects": 9, "teams": [0, 1, 0, 1], "wall_density": 0.2},
@@ -30,7 +35,7 @@ def test_every_registered_agent_is_a_baseline_or_needs_a_file():
     assert set(registered_agents()) == {*BASELINES["competition"], "mdea", "sb3"}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES_AMONG_WALLS)
 def test_it_finishes_any_competition_and_the_seed_fixes_its_game(name):
     for options in SETTINGS:
         agents = [name, "greedy", name][: options.get("players", 2)]
@@ -45,7 +50,7 @@ def test_it_plays_repeated_collinear_and_underfoot_objects(name):
     assert run_game([name, name], instance=instance, seed=0).scores.sum() == 6
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", NAMES_AMONG_WALLS)
 def test_an_object_to_come_changes_no_move_before_it_appears(name):
     generator = np.random.default_rng(0)
     objects, starts = generator.integers(20, size=(9, 2)), generator.integers(20, size=(2, 2))
