@@ -8,7 +8,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
-# Compiling makes millions of objects that live on, and each collection would walk them again.
+# Compiling makes many objects that live on, and each collection would walk them again.
 gc.set_threshold(100_000)
 
 ROOT = Path(__file__).parents[1]

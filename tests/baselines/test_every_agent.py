@@ -18,7 +18,7 @@ QUICK = {
     "maxmax": "maxmax:depth=3",
 }
 NAMES = [QUICK.get(name, name) for name in BASELINES["competition"]]
-# Champion's search among walls takes longer to compile than any other kernel.
+# Champion's search among walls is slow to compile, and no other quick test needs it.
 NAMES_AMONG_WALLS = [
     pytest.param(name, marks=pytest.mark.slow) if name == QUICK["champion"] else name
     for name in NAMES
