@@ -12,8 +12,8 @@ import numpy as np
 from gymnasium import spaces
 
 from tsc_env import InputError, PolicyAgent, State
+from tsc_env.internal.toolbox import at_home, naming
 from tsc_env.kit import FilePath, Move, check_seat
-from tsc_env.toolbox import at_home, naming
 
 __all__ = ["Sb3"]
 

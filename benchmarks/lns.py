@@ -11,7 +11,7 @@ from pyvrp.stop import MaxRuntime
 from route_cases import LONGEST_TOUR_PLAYERS, LONGEST_TOURS, TABLE_1, UNSEEN_PLAYERS, UNSEEN_TOURS
 
 from tsc_baselines import plan_routes
-from tsc_env.files.tsplib import parse_cities
+from tsc_env.boards.formats.tsplib import parse_cities
 
 SEED = 1000
 

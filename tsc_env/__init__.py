@@ -4,16 +4,18 @@ from . import competition_v0, dispatch_v0, meeting_v0, tour_v0
 from .agents.pool import Pool
 from .agents.protocol import Agent
 from .agents.registry import make_agent
-from .checks import InputError
+from .boards.instance import Instance
 from .envs.forms import register_scenarios as _register_scenarios
 from .game.arrays import WAIT
-from .game.instance import Instance
-from .game.state import Batch, State
-from .match import Result, run_game
-from .policy import PolicyAgent
-from .recording import record_replays
-from .replay import Replay, load_replay
+from .guards.checks import InputError
+from .internal.moved import find_moved_modules as _find_moved_modules
+from .play.match import Result, run_game
+from .play.policy import PolicyAgent
+from .replays.reading import load_replay
+from .replays.recording import record_replays
+from .replays.replay import Replay
 from .setup.loading import load
+from .states.state import Batch, State
 
 __version__ = "0.2.0"
 
@@ -40,3 +42,4 @@ __all__ = [
 ]
 
 _register_scenarios()
+_find_moved_modules()

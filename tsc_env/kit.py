@@ -8,21 +8,11 @@ docs/guides/compiled.md shows how they fit together.
 
 from .agents.protocol import Adapter, AgentLike
 from .agents.seats import check_mask, check_reset, check_seat, seat_mask
-from .checks import (
-    brief,
-    flag,
-    one_of,
-    positive_number,
-    real_number,
-    refuse_unknown,
-    seed_number,
-    whole_number,
-)
+from .boards.formats.tsplib import geo_degrees
 from .encoding.codec import Codec
 from .encoding.layout import WINDOW_RADIUS
 from .files.coordinates import on_sphere
 from .files.text import FilePath
-from .files.tsplib import geo_degrees
 from .game.arrays import (
     GAME,
     LEAST_DISTANCE,
@@ -50,12 +40,22 @@ from .game.paths import COMPASS_X, COMPASS_Y, cell_at, flood, position_of, ringe
 from .game.randomness import below, derive_seed, shuffle, to_fraction, uniform
 from .game.rules import OBJECTIVES, Rules
 from .game.step import step
-from .game.successors import changing, copy_game
 from .game.ties import TOLERANCE, beats, is_in_time, would_be_first
+from .guards.checks import (
+    brief,
+    flag,
+    one_of,
+    positive_number,
+    real_number,
+    refuse_unknown,
+    seed_number,
+    whole_number,
+)
+from .guards.limits import MAX_MAGNITUDE, MAX_PLAYERS, require_memory
 from .jit import lanes
 from .jit.compiler import bit_length, direct, inline, kernel, subroutine, unsigned
 from .jit.lanes import WIDTH
-from .limits import MAX_MAGNITUDE, MAX_PLAYERS, require_memory
+from .states.successors import changing, copy_game
 
 __all__ = [
     "COMPASS_X",

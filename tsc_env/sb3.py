@@ -6,9 +6,9 @@ from typing import Any, Unpack
 import numpy as np
 from gymnasium.vector import AutoresetMode
 
-from .checks import InputError, as_array, flag, one_of
 from .envs.batched import BatchEnv, GymnasiumVectorEnv
 from .envs.forms import Forms
+from .guards.checks import InputError, as_array, flag, one_of
 from .setup.options import EnvOptions
 
 try:

@@ -3,7 +3,7 @@
 import inspect
 from typing import Any
 
-from tsc_env.toolbox import registered_agents
+from tsc_env.internal.toolbox import registered_agents
 
 from .output import AsJson, print_json, printable
 

@@ -9,7 +9,7 @@ import typer
 
 import tsc_env
 from tsc_env import InputError
-from tsc_env.toolbox import InputWarning
+from tsc_env.internal.toolbox import InputWarning
 
 from .agents import agents
 from .meet import meet

@@ -8,8 +8,8 @@ from typing import Annotated
 from typer import Option
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import at_home, is_stream, kind_of_file, naming
 from tsc_env.kit import FilePath
-from tsc_env.toolbox import at_home, is_stream, kind_of_file, naming
 
 ReplayFile = Annotated[
     Path | None,

@@ -9,8 +9,8 @@ from typing import Annotated, Any, get_args
 import typer
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import GAME_OPTIONS, SCENARIOS, Number, Option, Whole
 from tsc_env.kit import brief
-from tsc_env.toolbox import GAME_OPTIONS, SCENARIOS, Number, Option, Whole
 
 
 def numbers(name: str, text: str, kind: Callable[[str], Any] = float) -> list[Any]:

@@ -7,8 +7,7 @@ import numpy as np
 from typer import Argument, Option
 
 from tsc_env import InputError
-from tsc_env.kit import brief, whole_number
-from tsc_env.toolbox import (
+from tsc_env.internal.toolbox import (
     OPTIONS,
     Recipe,
     game_settings,
@@ -18,6 +17,7 @@ from tsc_env.toolbox import (
     read_text,
     with_starts,
 )
+from tsc_env.kit import brief, whole_number
 
 from ..mmstar.bounds import HEURISTICS
 from ..mmstar.meeting import find_meeting, walls_of

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tsc_env import InputError, State, make_agent
-from tsc_env.toolbox import GameLog, Settings, as_replay, check_speed, game_settings
-from tsc_env.toolbox import play as play_game
+from tsc_env.internal.toolbox import GameLog, Settings, check_speed, game_settings
+from tsc_env.internal.toolbox import play as play_game
 
 from ..tournament.export import EACH_GAME
 from ..tournament.schedule import board_seed
@@ -52,7 +52,7 @@ def play(
         for game in range(games):
             log = match.play_next(board_seed(seed, game))
             if replay and (game == 0 or EACH_GAME in str(replay)):
-                as_replay(log.history()).save(str(replay).replace(EACH_GAME, str(game)))
+                log.replay().save(str(replay).replace(EACH_GAME, str(game)))
             match.announce(log.latest)
     print(f"{match.verdict()} {match.tally()}.")
 

@@ -9,8 +9,8 @@ import numpy as np
 from typer import Option
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import project, write_bytes
 from tsc_env.kit import geo_degrees
-from tsc_env.toolbox import project, write_bytes
 
 from ..mmstar.meeting import Meeting
 from ..planning import Plan

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from typer import Option
 
 from tsc_env import WAIT
+from tsc_env.internal.toolbox import game_settings
 from tsc_env.kit import seed_number
-from tsc_env.toolbox import game_settings
 
 from ..solver import solving
 from .flags import with_game_flags

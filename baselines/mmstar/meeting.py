@@ -8,8 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import (
+    Recipe,
+    check_placement,
+    check_starts,
+    check_walls,
+    naming,
+    read_recipe,
+)
 from tsc_env.kit import MAX_MAGNITUDE, MAX_PLAYERS, FilePath, brief, one_of, whole_number
-from tsc_env.toolbox import Recipe, check_placement, check_starts, check_walls, naming, read_recipe
 
 from .. import clock
 from ..geometry import cells_of

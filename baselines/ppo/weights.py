@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import MAX_FILE_BYTES, at_home, naming, write_bytes
 from tsc_env.kit import FilePath
-from tsc_env.toolbox import MAX_FILE_BYTES, at_home, naming, write_bytes
 
 from .features import CONTEXT_FEATURES, ROW_FEATURES
 

@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsc_env import InputError, Instance
-from tsc_env.kit import MAX_MAGNITUDE, FilePath, brief
-from tsc_env.toolbox import (
+from tsc_env.internal.toolbox import (
     MAX_OBJECTS,
     Recipe,
     as_recipe,
@@ -28,6 +27,7 @@ from tsc_env.toolbox import (
     warn,
     within_limit,
 )
+from tsc_env.kit import MAX_MAGNITUDE, FilePath, brief
 
 from .metric import METRICS, Places
 

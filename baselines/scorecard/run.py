@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import at_home, labelled, naming, write_bytes, write_text
 from tsc_env.kit import AgentLike, FilePath, brief, real_number, refuse_unknown
-from tsc_env.toolbox import at_home, labelled, naming, write_bytes, write_text
 
 from ..tournament.identity import identify
 from ..tournament.run import Venue

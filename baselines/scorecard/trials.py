@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsc_env.internal.toolbox import game_settings
 from tsc_env.kit import AgentLike
-from tsc_env.toolbox import game_settings
 
 from ..tournament.outcome import Outcome
 from ..tournament.run import Venue, play_fixtures

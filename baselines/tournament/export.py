@@ -4,8 +4,8 @@ import csv
 import io
 import os
 
+from tsc_env.internal.toolbox import write_text
 from tsc_env.kit import FilePath
-from tsc_env.toolbox import write_text
 
 from .standings import Standings, game_results
 

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from tsc_env import make_agent
+from tsc_env.internal.toolbox import parse_name
 from tsc_env.kit import Adapter, AgentLike
-from tsc_env.toolbox import parse_name
 
 _DEEPEST = 6  # How far into an option's value we look.
 

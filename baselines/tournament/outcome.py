@@ -5,7 +5,7 @@ import zlib
 from dataclasses import dataclass, field
 
 from tsc_env import InputError, Replay
-from tsc_env.toolbox import MAX_FILE_BYTES, as_replay, format_history, parse_history
+from tsc_env.internal.toolbox import MAX_FILE_BYTES, format_replay, parse_replay
 
 OVERRAN = "overran the move timeout"
 _GZIP = 16 + zlib.MAX_WBITS
@@ -33,7 +33,7 @@ class Outcome:
 
 def pack_record(replay: Replay) -> bytes | None:
     try:
-        return gzip.compress(format_history(replay).encode(), compresslevel=4, mtime=0)
+        return gzip.compress(format_replay(replay).encode(), compresslevel=4, mtime=0)
     except InputError:  # Too long for a file, which is no reason to lose its result.
         return None
 
@@ -45,4 +45,4 @@ def unpack_record(record: bytes | None) -> Replay:
         text = zlib.decompressobj(_GZIP).decompress(record, MAX_FILE_BYTES).decode()
     except (zlib.error, TypeError, UnicodeDecodeError):
         raise InputError("the game's replay is damaged") from None
-    return as_replay(parse_history(text))
+    return parse_replay(text)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from tsc_env import Agent, InputError, State, make_agent
+from tsc_env.internal.toolbox import GameLog, Settings, play
 from tsc_env.kit import AgentLike, Move, pack_move
-from tsc_env.toolbox import GameLog, Settings, as_replay, play
 
 from .outcome import OVERRAN, Outcome, pack_record
 from .stopwatch import Stopwatch
@@ -74,9 +74,7 @@ class Referee:
         with contextlib.suppress(_Forfeit):
             end = play([timed[team] for team in teams], self._live, seed, log.add)
         seconds, moves = [agent.seconds for agent in timed], [agent.moves for agent in timed]
-        outcome = partial(
-            Outcome, seed, seconds, moves, record=pack_record(as_replay(log.history()))
-        )
+        outcome = partial(Outcome, seed, seconds, moves, record=pack_record(log.replay()))
         for team, agent in enumerate(timed):
             if agent.fault:
                 return outcome(forfeiter=team, reason=agent.fault)

@@ -5,8 +5,8 @@ from html import escape
 import numpy as np
 
 import tsc_env
+from tsc_env.internal.toolbox import write_text
 from tsc_env.kit import FilePath
-from tsc_env.toolbox import write_text
 
 from .standings import Standings
 from .tables import Table, tables_of

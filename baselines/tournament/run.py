@@ -14,8 +14,8 @@ import numpy as np
 
 import tsc_env
 from tsc_env import InputError, make_agent
+from tsc_env.internal.toolbox import Settings, game_settings, labelled
 from tsc_env.kit import AgentLike, FilePath, brief, one_of, real_number, whole_number
-from tsc_env.toolbox import Settings, game_settings, labelled
 
 from .execution import play_games
 from .identity import Identity, identify

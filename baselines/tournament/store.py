@@ -16,8 +16,8 @@ import numpy as np
 
 import tsc_env
 from tsc_env import InputError, Replay
+from tsc_env.internal.toolbox import InputWarning, Recipe, at_home, naming
 from tsc_env.kit import FilePath
-from tsc_env.toolbox import InputWarning, Recipe, at_home, naming
 
 from .identity import Identity
 from .outcome import Outcome, unpack_record

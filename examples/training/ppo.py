@@ -31,7 +31,7 @@ import tsc_env
 from tsc_baselines.ppo import features
 from tsc_baselines.ppo.weights import HEADS, TEAM_VERSION, VERSION, Weights, save_weights
 from tsc_env import kit
-from tsc_env.toolbox import OPTIONS, write_bytes
+from tsc_env.internal.toolbox import OPTIONS, write_bytes
 
 # A board is the environment's options, with how often it is drawn.
 COMPETITION_BOARDS = [

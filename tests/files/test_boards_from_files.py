@@ -97,7 +97,7 @@ def test_tsplib_as_it_is_really_written(read, content):
 )
 def test_each_layout_of_a_matrix(layout, numbers):
     text = f"DIMENSION: 4\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{numbers}\n"
-    matrix = tsc_env.files.tsplib.parse_cities(text).matrix
+    matrix = tsc_env.boards.formats.tsplib.parse_cities(text).matrix
     assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 

@@ -41,7 +41,7 @@ def mutated(text, generator):
     return text.encode(generator.choice(["utf-8"] * 8 + ["utf-16", "cp1252"]))
 
 
-@pytest.mark.filterwarnings("ignore::tsc_env.checks.InputWarning")
+@pytest.mark.filterwarnings("ignore::tsc_env.guards.checks.InputWarning")
 @pytest.mark.parametrize("name", SEEDS)
 def test_a_damaged_file_gives_a_board_or_our_error(tmp_path, name):
     generator, path, read = random.Random(name), tmp_path / name, 0

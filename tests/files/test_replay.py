@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import tsc_env
-from tsc_env import InputError, history_json, load_replay
+from tsc_env import InputError, load_replay
+from tsc_env.replays import reading, writing
 
 
 def wander(state, seat):
@@ -109,7 +110,7 @@ def test_a_file_cut_off_anywhere_is_refused(samples):
     text = (samples / "replay-v1.json").read_text().rstrip()
     for length in range(len(text)):
         with pytest.raises(InputError, match="damaged or cut off"):
-            history_json.parse_history(text[:length])
+            reading.parse_replay(text[:length])
 
 
 def test_names_are_never_looked_up(document, tmp_path, monkeypatch):
@@ -122,7 +123,8 @@ def test_names_are_never_looked_up(document, tmp_path, monkeypatch):
 
 def test_what_could_not_be_read_is_not_written(samples, tmp_path, monkeypatch):
     replay = load_replay(samples / "replay-v1.json")
-    monkeypatch.setattr(history_json, "MOST_ENTRIES", 20)
+    for module in (reading, writing):
+        monkeypatch.setattr(module, "MOST_ENTRIES", 20)
     with pytest.raises(InputError, match="more entries"):
         load_replay(samples / "replay-v1.json")
     with pytest.raises(InputError, match="too long"):
@@ -158,7 +160,7 @@ def test_any_input_gives_a_replay_or_our_error(sample, samples):
             at = generator.randrange(len(text))
             text = text[:at] + generator.choice('[]{}",:-e9\\') + text[at + 1 :]
         try:
-            history_json.parse_history(text)
+            reading.parse_replay(text)
         except InputError:
             refused += 1
     assert 1000 < refused < 1500

@@ -16,7 +16,7 @@ from hypothesis.extra import numpy as arrays
 from tsc_baselines import solve
 from tsc_env import InputError, PolicyAgent, Pool, make_agent
 from tsc_env.agents.registry import registered_agents
-from tsc_env.limits import cgroup_limits
+from tsc_env.guards.limits import cgroup_limits
 from tsc_env.setup.options import OPTIONS
 
 AGENTS = [

@@ -21,21 +21,18 @@ ENVIRONMENTS = AecEnv, BatchEnv, GymnasiumEnv, GymnasiumVectorEnv, PettingZooPar
 
 # A part of tsc_env may import, even inside a function, only the parts before it.
 LAYERS = [
-    "checks",
-    "limits",
+    "guards",
     "jit",
-    "boards",
     "files",
     "game",
+    "boards",
+    "states",
     "encoding",
     "agents",
     "setup",
-    "policy",
-    "history",
-    "history_json",
     "view",
-    "replay",
-    "match",
+    "replays",
+    "play",
     "envs",
 ]
 
@@ -59,6 +56,11 @@ def modules():
 def test_the_environment_never_imports_the_baselines():
     found = [name for path, package, _ in modules() for name in imports_of(path, package, True)]
     assert len(found) > 100 and not [name for name in found if re.match("(tsc_)?baselines", name)]
+
+
+def test_the_top_of_the_package_shows_only_what_users_import():
+    shown = {path.stem for path in Path(tsc_env.__file__).parent.glob("*.py")}
+    assert {name for name in shown if not name.endswith("_v0")} == {"__init__", "kit", "sb3"}
 
 
 def test_imports_go_one_way():
@@ -99,7 +101,7 @@ def test_the_baselines_come_in_by_the_doors():
     for module, names in all_imports(tsc_baselines):
         doors = {"tsc_env", "tsc_env.kit"}
         if module.removeprefix("tsc_baselines.").startswith(MAY_USE_THE_TOOLBOX):
-            doors.add("tsc_env.toolbox")
+            doors.add("tsc_env.internal.toolbox")
         if module == "tsc_baselines.cli.play":  # They need the extra `render`, so load late.
             doors |= {"tsc_env.view.person", "tsc_env.view.window"}
         assert {name for name in names if name.split(".")[0] == "tsc_env"} <= doors, module

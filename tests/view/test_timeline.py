@@ -13,6 +13,10 @@ import tsc_env
 from tsc_env.view.timeline import Tie, Timeline, figure
 
 
+def timeline_of(replay):
+    return Timeline.of_states(replay.states(), replay.scenario, replay.names)
+
+
 def restless(state, seat):
     """Mostly an object, whether it is there or not; sometimes a near point, or a wait."""
     generator = np.random.default_rng([state.steps, seat])
@@ -32,7 +36,7 @@ BOARDS = [
 @pytest.mark.parametrize("options", BOARDS, ids=str)
 def test_within_a_step_players_are_where_the_twin_stops_them(options):
     replay = tsc_env.run_game([restless, restless, "greedy"], seed=1, **options).replay
-    timeline, twin, checked = Timeline.of_replay(replay), Twin(replay.board, replay.rules), 0
+    timeline, twin, checked = timeline_of(replay), Twin(replay.board, replay.rules), 0
     for moves, (start, stop) in zip(replay.moves, itertools.pairwise(timeline.times), strict=True):
         for elapsed in np.arange(1, stop - start - 1e-3).tolist():
             early = copy.copy(twin)
@@ -53,7 +57,7 @@ def test_takers_and_ties_are_the_twins(options):
     ties, options = 0, options | {"size": 8, "starts": [[0, 0], [7, 7], [0, 0], [0, 7]]}
     for seed in range(5):
         replay = tsc_env.run_game(["greedy"] * 4, seed=seed, **options).replay
-        timeline, twin = Timeline.of_replay(replay), Twin(replay.board, replay.rules)
+        timeline, twin = timeline_of(replay), Twin(replay.board, replay.rules)
         for moves in replay.moves:
             twin.step(moves)
         assert np.bincount(timeline.takers, replay.board.values, 4).tolist() == twin.scores
@@ -67,7 +71,7 @@ def test_a_tie_counts_only_between_rivals():
 
     def ties(teams):
         result = tsc_env.run_game(["greedy"] * 3, instance=level, teams=teams)
-        return Timeline.of_replay(result.replay).ties
+        return timeline_of(result.replay).ties
 
     assert ties([0, 1, 1]) == [Tie(3.0, 0, (0, 1))]
     assert ties([0, 0, 1]) == []
@@ -86,7 +90,7 @@ def test_a_tie_counts_only_between_rivals():
 def test_verdict(agents, options, verdict):
     level = board([[0, 0], [9, 0]], [[2, 0], [8, 0]])
     replay = tsc_env.run_game(agents, instance=level, **options).replay
-    assert Timeline.of_replay(replay).verdict() == verdict
+    assert timeline_of(replay).verdict() == verdict
 
 
 def test_figures_are_short_at_any_scale():

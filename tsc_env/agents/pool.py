@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief, is_list, real_number
 from ..game.moves import Move
 from ..game.randomness import derive_seed, to_fraction
-from ..game.state import State
+from ..guards.checks import InputError, brief, is_list, real_number
 from ..jit.compiler import direct
+from ..states.state import State
 from .protocol import Agent, AgentLike
 from .registry import make_agent
 from .seats import check_reset, check_seat

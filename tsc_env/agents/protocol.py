@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Protocol
 
 from ..game.moves import Move
-from ..game.state import State
+from ..states.state import State
 
 
 class Agent(Protocol):

@@ -11,7 +11,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any, cast
 
-from ..checks import InputError, brief, refuse_unknown
+from ..guards.checks import InputError, brief, refuse_unknown
 from .protocol import Adapter, Agent, AgentLike
 
 _WORDS = {"true": True, "false": False, "none": None}

@@ -5,9 +5,9 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ..checks import InputError
 from ..game.moves import Move
-from ..game.state import State
+from ..guards.checks import InputError
+from ..states.state import State
 from .protocol import Agent, AgentLike
 from .registry import make_agent
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, as_array, brief, is_list, is_whole, seed_number
-from ..game.state import Batch, State
+from ..guards.checks import InputError, as_array, brief, is_list, is_whole, seed_number
+from ..states.state import Batch, State
 
 
 def check_seat(state: Any, seat: Any) -> int:

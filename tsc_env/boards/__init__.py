@@ -1,1 +1,1 @@
-"""Boards as they are given: each part checked, and with gaps that a seed will fill."""
+"""Boards: their parts and files, the gaps that options fill, and dealing one from a seed."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError
+from ..guards.checks import InputError
 from .validation import (
     Size,
     check_appear,

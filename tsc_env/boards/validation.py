@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief
-from ..limits import MAX_MAGNITUDE, MAX_MAP_SIDE, MAX_OBJECTS, MAX_PLAYERS, MIN_MAGNITUDE
+from ..guards.checks import InputError, brief
+from ..guards.limits import MAX_MAGNITUDE, MAX_MAP_SIDE, MAX_OBJECTS, MAX_PLAYERS, MIN_MAGNITUDE
 
 Size = tuple[float, float]
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ..checks import InputError
 from ..game.arrays import POINT, WAIT, Games, Grid, Record
 from ..game.moves import Move
 from ..game.open_field import length
 from ..game.paths import COMPASS_X, COMPASS_Y, cell_at, offset_of
-from ..game.state import State
+from ..guards.checks import InputError
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
+from ..states.state import State
 from .layout import COMPASS, TARGET, Learners
 from .sight import hide_from_mask, sees
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..checks import InputError, as_array, brief
 from ..game.arrays import MOVE, WAIT, Games, Grid, Scratch, allocate_scratch
 from ..game.moves import Move
-from ..game.state import State
+from ..guards.checks import InputError, as_array, brief
 from ..jit.compiler import kernel
 from ..jit.lanes import padded
+from ..states.state import State
 from . import actions
 from .layout import (
     ACTIONS,

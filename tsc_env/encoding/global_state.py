@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..game.live_games import LiveGames
+from ..states.live_games import LiveGames
 from .codec import Codec
 from .layout import WINDOW_SIDE
 

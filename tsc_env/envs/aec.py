@@ -5,7 +5,7 @@ from typing import Any
 
 from pettingzoo import AECEnv
 
-from ..checks import InputError
+from ..guards.checks import InputError
 from .parallel import PettingZooEnv
 
 

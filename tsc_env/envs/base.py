@@ -8,17 +8,18 @@ from gymnasium import spaces
 
 from ..agents.protocol import Agent, AgentLike
 from ..agents.seated import own_agent
-from ..checks import InputError
 from ..encoding.global_state import global_states, state_size
 from ..game.arrays import POINT
 from ..game.moves import pack_move
-from ..game.state import State
-from ..replay import Replay, as_replay
+from ..guards.checks import InputError
+from ..replays.log import GameLog
+from ..replays.recorder import Recorder
+from ..replays.replay import Replay
 from ..setup.options import OPTIONS
+from ..states.state import State
 from ..view.pace import check_speed
 from ..view.text import describe
 from .engine import Engine, Views
-from .logging_engine import LoggingEngine
 from .resets import read_reset_options
 from .roles import seat_of
 from .seeding import Seeded
@@ -58,9 +59,9 @@ class EngineEnv(Seeded):
             from ..view import live  # It needs the extra `render`.
 
             view = live.LiveView(mode)
-            self.logging_engine().watchers.append(view.follow)
+            self.recorder().watchers.append(view.follow)
         if self._view is not None:
-            self.logging_engine().watchers.remove(self._view.follow)
+            self.recorder().watchers.remove(self._view.follow)
             self._view.close()
         self._render_mode, self._view = mode, view
 
@@ -83,11 +84,11 @@ class EngineEnv(Seeded):
 
         return pickle.loads, (cloudpickle.dumps(self, protocol=4),)
 
-    def logging_engine(self) -> LoggingEngine:
-        """The engine, which from now on logs its games. Until this is called, none is logged."""
-        if not isinstance(self._engine, LoggingEngine):
-            self._engine = LoggingEngine(self._engine)
-        return self._engine
+    def recorder(self) -> Recorder:
+        """For `record_replays` and the views. Until this is called, no game is logged."""
+        if self._engine.recorder is None:
+            self._engine.recorder = Recorder()
+        return self._engine.recorder
 
     @property
     def render_speed(self) -> float:
@@ -153,9 +154,13 @@ class EngineEnv(Seeded):
         self._engine.require_started()
         return global_states(self._engine.settings.codec, self._engine.live)
 
+    def _log_of(self, g: int) -> GameLog:
+        self._engine.require_started()
+        return self.recorder().log_of(g)
+
     def _render(self, g: int) -> Any:
         if self._view is not None:
-            return self._view.render(g, self.logging_engine().log_of(g))
+            return self._view.render(g, self._log_of(g))
         return None if self.render_mode is None else describe(self._engine.snapshot(g))
 
 
@@ -198,9 +203,9 @@ class OneGameEnv(EngineEnv):
     @property
     def replay(self) -> Replay:
         """The game so far, once `tsc_env.record_replays` has been given the environment."""
-        if not isinstance(self._engine, LoggingEngine):
+        if self._engine.recorder is None:
             raise InputError("this environment keeps no moves; give it to record_replays first")
-        return as_replay(self._engine.log_of(0).history())
+        return self._log_of(0).replay()
 
     def state(self) -> np.ndarray:
         """The whole board, for a central critic."""

@@ -8,9 +8,9 @@ from gymnasium.spaces import Discrete, MultiDiscrete, Space
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..checks import InputError, as_array, brief
-from ..game.state import State
+from ..guards.checks import InputError, as_array, brief
 from ..setup.options import MAX_CYCLES, EnvOptions
+from ..states.state import State
 from .base import RENDER_FPS, RENDER_MODES, EngineEnv
 from .engine import Engine, Views
 from .resets import read_reset_options

@@ -9,9 +9,9 @@ from ..agents.protocol import AgentLike
 from ..agents.registry import labelled, make_agent
 from ..agents.seated import SeatedAgents, warn_of_frozen_network
 from ..game.arrays import PLAYING
-from ..game.live_games import LiveGames
 from ..game.moves import pack_move, pack_moves
 from ..jit.compiler import direct
+from ..states.live_games import LiveGames
 from .roles import LEARNER, Roles, player_name
 
 

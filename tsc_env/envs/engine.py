@@ -9,14 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, whole_number
+from ..boards.deal import allocate_taken
 from ..game.arrays import MOVE, allocate_scratch
-from ..game.deal import allocate_taken
-from ..game.state import State
+from ..guards.checks import InputError, whole_number
+from ..guards.limits import require_memory, require_room
 from ..jit.compiler import specialise
-from ..limits import require_memory, require_room
+from ..replays.log import GameLog
+from ..replays.recorder import Recorder
 from ..setup.options import MAX_CYCLES
 from ..setup.settings import Settings
+from ..states.state import State
 from .bots import Bots
 from .resets import read_seeds, settings_for
 from .roles import Roles, seat_bots
@@ -47,6 +49,8 @@ class Engine:
     Callers write checked actions into `inputs`, call `step`, and read `rewards`, `dt`,
     `terminated`, `truncated` and `endings`. All are shaped (games, learners, …), and are reused.
     """
+
+    recorder: Recorder | None = None
 
     def __init__(
         self,
@@ -211,8 +215,17 @@ class Engine:
         return observations, masks
 
     def _begin(self, views: Views) -> Views:
-        """Finish setting up the games that the kernel has just dealt."""
-        if (self._origin is None and not self.roles.bots) or not len(rows := self.dealt()):
+        """Finish setting up the games that the kernel has just dealt, and log them all."""
+        if self._origin is not None or self.roles.bots:
+            views = self._set_up_dealt(views)
+        if self.recorder is not None:
+            scenario = self.settings.scenario.name
+            logs = {g: GameLog(scenario, self.bots.names(g)) for g in self.dealt().tolist()}
+            self.recorder.follow(self.live, logs)
+        return views
+
+    def _set_up_dealt(self, views: Views) -> Views:
+        if not len(rows := self.dealt()):
             return views
         if self._origin is not None:
             self.live.resume(self._origin, rows)

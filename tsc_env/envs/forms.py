@@ -6,7 +6,7 @@ import gymnasium
 import pettingzoo
 from gymnasium.vector import AutoresetMode
 
-from ..checks import one_of
+from ..guards.checks import one_of
 from ..setup.declaring import show_options
 from ..setup.options import OPTIONS, EnvOptions, read_options
 from ..setup.scenarios import SCENARIOS

@@ -9,7 +9,7 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
-from ..checks import InputError, brief
+from ..guards.checks import InputError, brief
 from ..setup.settings import Settings
 from .base import INTEGERS, RENDER_FPS, RENDER_MODES, OneGameEnv
 from .engine import Engine

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, brief, is_list, is_whole, refuse_unknown, seed_number
 from ..game.rules import RULE_OPTIONS
-from ..game.state import State
+from ..guards.checks import InputError, brief, is_list, is_whole, refuse_unknown, seed_number
 from ..setup.options import GAME_OPTIONS, OPTIONS
 from ..setup.settings import Settings
+from ..states.state import State
 
 _KNOWN = [*OPTIONS, "state", "reset_mask"]
 _FIXED = "seat", "threads", "autoreset_mode", "num_envs", "max_episode_steps"

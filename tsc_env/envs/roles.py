@@ -8,7 +8,7 @@ import numpy as np
 
 from ..agents.protocol import AgentLike
 from ..agents.seated import index_agents
-from ..checks import InputError, brief, is_whole, whole_number
+from ..guards.checks import InputError, brief, is_whole, whole_number
 
 LEARNER = -1
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import is_whole
+from ..guards.checks import is_whole
 
 
 class Seeded:

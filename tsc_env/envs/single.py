@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import gymnasium
 import numpy as np
 
-from ..checks import InputError, seed_number
+from ..guards.checks import InputError, seed_number
 from ..setup.options import EnvOptions, read_options
 from ..setup.settings import settle
 from .base import INTEGERS, RENDER_FPS, RENDER_MODES, OneGameEnv

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..boards.deal import NEXT_GAME, SEAT, deal
+from ..boards.packed_recipes import PackedRecipes
 from ..encoding.actions import decode, write_mask
 from ..encoding.layout import Learners
 from ..encoding.observations import list_objects, observe
 from ..encoding.rewards import reward_of
 from ..game.arrays import CUT_OFF, FINISHED, MOST_POINTS, PLAYING, Games, Grid, Scratch, record
-from ..game.deal import NEXT_GAME, SEAT, deal
 from ..game.outcome import cost_so_far, points_of, standing
-from ..game.packed_recipes import PackedRecipes
 from ..game.randomness import derive_seed, to_fraction
 from ..game.step import GROUP, step
 from ..jit.compiler import inline, kernel, unsigned

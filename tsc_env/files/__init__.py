@@ -1,1 +1,1 @@
-"""Readers and writers. Every reader opens its file through `text.py`."""
+"""Text, tables and JSON as people really save them. Nothing here knows the game."""

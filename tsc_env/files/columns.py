@@ -3,7 +3,7 @@
 import itertools
 import re
 
-from ..checks import InputError, brief
+from ..guards.checks import InputError, brief
 from .numbers import as_number, looks_numeric
 from .rows import Row
 from .text import warn

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..checks import InputError
-from ..limits import MAX_MAGNITUDE
+from ..guards.checks import InputError
+from ..guards.limits import MAX_MAGNITUDE
 
 EARTH_RADIUS_KM = 6371.0088
 # The tolerance and the observations scale with the field, so most of it must not be empty margin.

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import InputError, brief
-from ..limits import MAX_OBJECTS
+from ..guards.checks import InputError, brief
+from ..guards.limits import MAX_OBJECTS
 from .columns import names_axes
 from .numbers import NumberReader, as_number, looks_numeric
 from .rows import DELIMITERS, MOST_TITLE_LINES, Row, head_of, split_line, split_rows

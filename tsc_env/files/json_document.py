@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
-from ..checks import InputError, brief, is_whole
+from ..guards.checks import InputError, brief, is_whole
 
 
 def count_entries(text: str) -> int:

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ..checks import InputError, brief
+from ..guards.checks import InputError, brief
 from .text import warn
 
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..checks import InputError
+from ..guards.checks import InputError
 from .numbers import looks_numeric
 from .text import numbered_lines
 

@@ -9,7 +9,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from ..checks import InputError, brief
+from ..guards.checks import InputError, brief
 from .columns import Columns, column_of, counts_up, named_columns, names_axes, unnamed_columns
 from .numbers import as_number, looks_numeric
 from .rows import DELIMITERS, MOST_TITLE_LINES, Row, head_of, split_line, split_rows

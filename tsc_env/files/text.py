@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
-from ..checks import InputError, InputWarning, brief
-from ..limits import MAX_FILE_BYTES
+from ..guards.checks import InputError, InputWarning, brief
+from ..guards.limits import MAX_FILE_BYTES
 
 FilePath = str | os.PathLike[str]
 

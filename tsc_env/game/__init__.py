@@ -1,1 +1,1 @@
-"""The game: boards, states and the compiled rules. It knows nothing of spaces or agents."""
+"""The compiled rules and their arrays. They know nothing of files, spaces or agents."""

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, as_array, brief, is_whole
+from ..guards.checks import InputError, as_array, brief, is_whole
+from ..guards.limits import MAX_OBJECTS
 from ..jit.compiler import direct
-from ..limits import MAX_OBJECTS
 from .arrays import POINT, WAIT, Games
 
 Move = int | tuple[float, float]  # an object's index, WAIT, or a point (x, y)

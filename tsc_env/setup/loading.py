@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..checks import seed_number
-from ..files.formats import read_recipe
-from ..game.instance import Instance
-from .boards import count_players
+from ..boards.formats.choosing import read_recipe
+from ..boards.instance import Instance
+from ..boards.preparing import count_players
+from ..guards.checks import seed_number
 from .options import Options
 from .settings import settle
 
@@ -31,7 +31,7 @@ def load(
     is_empty = board.objects is not None and not len(board.objects)
     if is_empty and board.starts is not None and board.values is not None:
         # A saved board with no objects: only a meeting plays it, and that would add a grid.
-        count_players(Options(players=players), [board], len(board.starts))
+        count_players(Options(players=players).board_request("meeting"), [board], len(board.starts))
         if not objects:
             return Instance(starts=board.starts, size=board.size, walls=board.walls)
     scenario = "meeting" if is_empty and board.walls is not None else "competition"

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypedDict, TypeVar
 import numpy as np
 
 from ..agents.protocol import AgentLike
-from ..checks import positive_number, real_number, refuse_unknown, whole_number
-from ..game.instance import Instance
-from ..limits import MAX_OBJECTS, MAX_PLAYERS
+from ..boards.instance import Instance
+from ..boards.request import BoardRequest
+from ..guards.checks import positive_number, real_number, refuse_unknown, whole_number
+from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from .declaring import Option, declarations
 from .scenarios import SCENARIOS
 
@@ -213,6 +214,16 @@ class Options:
 
     def changed(self, **changes: Any) -> "Options":
         return read_options(vars(self) | changes)
+
+    def board_request(self, name: str) -> BoardRequest:
+        scenario = SCENARIOS[name]
+        return BoardRequest(
+            scenario=name,
+            meeting=scenario.meeting,
+            whole=scenario.whole,
+            given=vars(self),
+            defaults={key: option.default_in(name) for key, option in OPTIONS.items()},
+        )
 
     def settled(self, name: str, scenario: str) -> Any:
         """What was given, or else the scenario's default."""

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from ..boards.packed_recipes import PackedRecipes, pack_recipes
+from ..boards.preparing import count_players, given_boards, prepare_boards
 from ..boards.recipe import Recipe
-from ..checks import (
+from ..encoding.codec import HEADING_REACH, Codec, make_codec
+from ..game.rules import Rules
+from ..guards.checks import (
     InputError,
     brief,
     is_list,
     is_whole,
     one_of,
 )
-from ..encoding.codec import HEADING_REACH, Codec, make_codec
-from ..game.live_games import LiveGames
-from ..game.packed_recipes import PackedRecipes, pack_recipes
-from ..game.rules import Rules
-from .boards import count_players, given_boards, prepare_boards
+from ..states.live_games import LiveGames
 from .options import MAX_CYCLES, OPTIONS, Options, or_default
 from .scenarios import SCENARIOS, Scenario
 
@@ -81,9 +81,9 @@ def settle(
     if scenario.meeting and actions != "compass":
         raise InputError(f"a meeting takes actions='compass'; got {actions!r}")
 
-    given = given_boards(options.instance)
-    players = count_players(options, given, usual_players or OPTIONS["players"].default_in(name))
-    boards = prepare_boards(scenario, options, given, players, needs_grid or actions == "compass")
+    given, request = given_boards(options.instance), options.board_request(name)
+    players = count_players(request, given, usual_players or OPTIONS["players"].default_in(name))
+    boards = prepare_boards(request, given, players, needs_grid or actions == "compass")
     on_grid = boards[0].walls is not None
     if on_grid and actions == "heading":
         raise InputError("actions='heading' needs an open field; with walls use target or compass")

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from ..checks import InputError
+from ..guards.checks import InputError
 
 
 @contextlib.contextmanager

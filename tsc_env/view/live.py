@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..history import GameLog
 from .painter import Painter
-from .timeline import Timeline
+from .timeline import Log, Timeline
 
 if TYPE_CHECKING:
     from .window import Window
@@ -19,15 +18,15 @@ class LiveView:
     def __init__(self, mode: str) -> None:
         self.speed = 1.0
         self._mode, self._wants_window = mode, mode == "human"
-        self._painters: dict[int, tuple[GameLog, Painter]] = {}
+        self._painters: dict[int, tuple[Log, Painter]] = {}
         self._window: Window | None = None
 
-    def follow(self, g: int, log: GameLog) -> None:
+    def follow(self, g: int, log: Log) -> None:
         """A game was dealt or stepped, which a window shows without being asked."""
         if self._wants_window and g == 0:
             self._show(log)
 
-    def render(self, g: int, log: GameLog) -> np.ndarray | None:
+    def render(self, g: int, log: Log) -> np.ndarray | None:
         if self._mode == "human":
             self.follow(g, log)
             return None
@@ -42,14 +41,14 @@ class LiveView:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_painters": {}, "_window": None}
 
-    def _painter(self, g: int, log: GameLog) -> Painter:
+    def _painter(self, g: int, log: Log) -> Painter:
         if g not in self._painters or self._painters[g][0] is not log:
             self._painters[g] = log, Painter(Timeline.of_log(log))
         painter = self._painters[g][1]
         painter.timeline.catch_up(log)
         return painter
 
-    def _show(self, log: GameLog) -> None:
+    def _show(self, log: Log) -> None:
         from .window import NoDisplay, Window, WindowClosed  # Frames alone need no pygame.
 
         try:

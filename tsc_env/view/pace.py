@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..checks import real_number
-from ..game.instance import Instance
+from ..boards.instance import Instance
+from ..guards.checks import real_number
 
 _SECONDS_TO_CROSS = 4.0
 _LONGEST_SHOWING = 20.0  # seconds

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ..game.moves import Move
-from ..history import History
 from . import palette
 from .pace import pace_of
 from .stage import MARGIN, Stage
@@ -34,9 +33,9 @@ def page_of(timeline: Timeline, speed: float = 1.0) -> str:
     )
 
 
-def inline_page(replay: History) -> str:
+def inline_page(timeline: Timeline) -> str:
     """The page in a frame, which keeps it and the notebook out of each other's way."""
-    page = html.escape(page_of(Timeline.of_replay(replay)))
+    page = html.escape(page_of(timeline))
     return (
         f'<iframe title="Replay" sandbox="allow-scripts" srcdoc="{page}" '
         f'style="width: 100%; height: {_INLINE_HEIGHT}px; border: 0"></iframe>'

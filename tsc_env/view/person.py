@@ -6,7 +6,7 @@ import numpy as np
 
 from ..game.arrays import WAIT
 from ..game.moves import Move
-from ..game.state import State
+from ..states.state import State
 from .extra import needing_render_extra
 from .painter import Painter
 from .timeline import Timeline

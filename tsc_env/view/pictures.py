@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..limits import require_memory
+from ..guards.limits import require_memory
 from .extra import needing_render_extra
 from .pace import pace_of
 from .painter import Painter

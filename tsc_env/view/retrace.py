@@ -7,9 +7,9 @@ import numpy as np
 from ..game import grid as on_grid
 from ..game import open_field
 from ..game.arrays import Games, Grid, Scratch, allocate_scratch, select
-from ..game.state import State
 from ..game.ties import is_in_time
 from ..jit.compiler import kernel
+from ..states.state import State
 
 
 class Retraced(NamedTuple):

@@ -1,23 +1,21 @@
 """Writes a replay as a page or a picture."""
 
-from ..checks import real_number
 from ..files.text import FilePath, write_bytes, write_text
-from ..history import History
+from ..guards.checks import real_number
 from .pace import check_speed
 from .page import page_of
 from .timeline import Timeline
 
 
 def save_view(
-    replay: History, path: FilePath, kind: str, time: float | None, speed: float, scale: float
+    timeline: Timeline, path: FilePath, kind: str, time: float | None, speed: float, scale: float
 ) -> None:
     speed, scale = check_speed(speed), real_number("scale", scale, 0.25, 4)
     if kind == ".html":
-        write_text(path, page_of(Timeline.of_replay(replay), speed))
+        write_text(path, page_of(timeline, speed))
         return
     from .pictures import gif_of, png_of  # Unlike the page, they need the extra `render`.
 
-    timeline = Timeline.of_replay(replay)
     if kind == ".gif":
         write_bytes(path, gif_of(timeline, speed, scale))
     else:

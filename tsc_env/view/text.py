@@ -5,7 +5,7 @@ import string
 
 import numpy as np
 
-from ..game.state import State
+from ..states.state import State
 
 _MOST_CELLS = 40  # A larger field is scaled down to this many cells a side.
 _SEATS = string.ascii_uppercase + string.ascii_lowercase + "!$%&()+/<=>?"

@@ -1,15 +1,24 @@
 """A game laid out along time, so that any moment can be shown by interpolation alone."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..game.moves import Move
-from ..game.state import State
-from ..history import GameLog, History
+from ..states.state import State
 from .retrace import Retraced, retrace
+
+
+class Log(Protocol):
+    """A game that is still being played."""
+
+    scenario: str
+    names: tuple[str, ...]
+    opening: State
+    moves: list[tuple[Move, ...]]
+    latest: State
 
 
 class Corner(NamedTuple):
@@ -43,15 +52,14 @@ class Timeline:
         self.ties: list[Tie] = []
 
     @classmethod
-    def of_replay(cls, replay: History) -> "Timeline":
-        states = replay.states()
-        timeline = cls(next(states), replay.scenario, replay.names)
+    def of_states(cls, states: Iterator[State], scenario: str, names: Sequence[str]) -> "Timeline":
+        timeline = cls(next(states), scenario, names)
         for state in states:
             timeline.add(state)
         return timeline
 
     @classmethod
-    def of_log(cls, log: GameLog) -> "Timeline":
+    def of_log(cls, log: Log) -> "Timeline":
         timeline = cls(log.opening, log.scenario, log.names)
         timeline.catch_up(log)
         return timeline
@@ -60,7 +68,7 @@ class Timeline:
     def end(self) -> float:
         return self.times[-1]
 
-    def catch_up(self, log: GameLog) -> None:
+    def catch_up(self, log: Log) -> None:
         """Add the steps that the log has and this has not."""
         for moves in log.moves[len(self.moves) : -1]:
             self.add(self.latest.step(moves))

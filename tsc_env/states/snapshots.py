@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .arrays import Games, Grid, copy_records, with_states
-from .instance import Instance, trusted_instance
+from ..boards.instance import Instance, trusted_instance
+from ..game.arrays import Games, Grid, copy_records, with_states
 
 
 def copy_board(games: Games, grid: Grid | None, g: int) -> tuple[Instance, Games, Grid | None]:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .agents.seats import check_mask, check_reset, check_seat
-from .checks import InputError, brief, flag, whole_number
-from .encoding.codec import HEADING_REACH, Codec, make_codec
-from .game.arrays import POINT, WAIT, Games, Grid, select
-from .game.moves import Move
-from .game.state import Batch, State
-from .limits import MAX_OBJECTS
-from .setup.options import Options
+from ..agents.seats import check_mask, check_reset, check_seat
+from ..encoding.codec import HEADING_REACH, Codec, make_codec
+from ..game.arrays import POINT, WAIT, Games, Grid, select
+from ..game.moves import Move
+from ..guards.checks import InputError, brief, flag, whole_number
+from ..guards.limits import MAX_OBJECTS
+from ..setup.options import Options
+from ..states.state import Batch, State
 
 
 class PolicyAgent:

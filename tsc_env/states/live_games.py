@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..boards.deal import allocate_taken, deal, lay_recipe
+from ..boards.packed_recipes import PackedRecipes, allocate_grid
 from ..boards.recipe import Recipe
+from ..game.arrays import Games, Grid, Scratch, allocate_games, allocate_scratch, bytes_of_a_game
+from ..game.path_tables import fill_paths
+from ..game.rules import Rules, pack_rules
+from ..guards.limits import require_memory
 from ..jit.compiler import direct, kernel
-from ..limits import require_memory
-from .arrays import Games, Grid, Scratch, allocate_games, allocate_scratch, bytes_of_a_game
-from .deal import allocate_taken, deal, lay_recipe
-from .packed_recipes import PackedRecipes, allocate_grid
-from .path_tables import fill_paths
-from .rules import Rules, pack_rules
 from .snapshots import copy_board, on_board
 from .state import Batch, State
 from .successors import Stepper

@@ -1,46 +1,38 @@
-"""The replay file. docs/viewing.md describes it."""
+"""Reads the replay file, and plays it again to check it. docs/viewing.md describes it."""
 
-import json
 from typing import Any
 
 import numpy as np
 
-from .checks import InputError, brief, flag, real_number, refuse_unknown
-from .files.board_json import format_parts, parse_parts
-from .files.json_document import as_list, as_object, check_format, count_entries, parse_document
-from .game.instance import Instance, as_recipe
-from .game.rules import RULE_OPTIONS
-from .game.state import State
-from .history import Ending, GameLog, History, ending_of, opening_of
-from .limits import MAX_FILE_BYTES
+from ..boards.formats.board_json import parse_parts
+from ..boards.instance import Instance
+from ..files.json_document import check_format, parse_document
+from ..files.text import FilePath, naming, read_text
+from ..game.rules import RULE_OPTIONS
+from ..guards.checks import InputError, brief, flag, real_number, refuse_unknown
+from ..states.state import State
+from .log import GameLog
+from .replay import Ending, Replay, ending_of, opening_of
+from .writing import KEYS, MOST_ENTRIES, VERSION
 
-FORMAT, VERSION = "tsc-env replay", 1
-MOST_ENTRIES = 4_000_000
-_KEYS = ("format", "version", "scenario", "names", "options", "board", "moves", "result")
 _SAME = 1e-9  # Another processor or compiler may round the last digits differently.
 
 
-def format_history(replay: History) -> str:
-    options = {name: getattr(replay.rules, name) for name in RULE_OPTIONS}
-    header = FORMAT, VERSION, replay.scenario, replay.names, options
-    parts = (
-        *map(json.dumps, header),
-        as_object(format_parts(as_recipe(replay.board))),
-        as_list(map(json.dumps, replay.moves)),
-        json.dumps(replay.ending._asdict()),
-    )
-    text = as_object(dict(zip(_KEYS, parts, strict=True))) + "\n"
-    if len(text) > MAX_FILE_BYTES or count_entries(text) > MOST_ENTRIES:
-        raise InputError(f"a game of {len(replay.moves):,} steps is too long for a replay file")
-    return text
+def load_replay(path: FilePath) -> Replay:
+    """Read a replay and play it again through the rules. Raises if it ends another way."""
+    with naming(path):
+        text = read_text(path)
+        if not text.lstrip().startswith("{"):
+            raise InputError(f"this is not a replay, which is a JSON object; got {brief(text)}")
+        return parse_replay(text)
 
 
-def parse_history(text: str) -> History:
+def parse_replay(text: str) -> Replay:
     document = parse_document(text, "replay", MOST_ENTRIES)
     if not isinstance(document, dict):
         raise InputError("this is not a replay, which is a JSON object")
     check_format("replay", document.get("format"), document.get("version"), VERSION)
-    _require_keys("the replay", document, _KEYS)
+    _require_keys("the replay", document, KEYS)
     _require_keys('"options"', document["options"], RULE_OPTIONS)
     board = _parse_board(document["board"])
     names = _by_seat("names", document["names"], len(board.starts))
@@ -52,7 +44,7 @@ def parse_history(text: str) -> History:
     log.add(opening_of(document["scenario"], board, document["options"]))
     _play(document["moves"], log)
     _compare(claimed, log.latest)
-    return log.history()
+    return log.replay()
 
 
 def _require_keys(where: str, given: Any, keys: tuple[str, ...]) -> None:

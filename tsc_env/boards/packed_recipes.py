@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..boards.recipe import Recipe
-from ..boards.validation import at_points, label_regions
-from ..checks import InputError
+from ..game.arrays import Grid, record
+from ..game.paths import ringed, span_of
+from ..guards.checks import InputError
+from ..guards.limits import require_memory
 from ..jit.lanes import padded
-from ..limits import require_memory
-from .arrays import Grid, record
-from .paths import ringed, span_of
+from .recipe import Recipe
+from .validation import at_points, label_regions
 
 HEADER = record(
     width=np.float64,

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ..game.arrays import Games, Grid, Record, Scratch
+from ..game.path_tables import fill_paths
+from ..game.paths import bound_paths, position_of
+from ..game.randomness import below, derive_seed, uniform
+from ..game.step import begin
 from ..jit import lanes
 from ..jit.compiler import inline, kernel, subroutine
 from ..jit.lanes import WIDTH
-from .arrays import Games, Grid, Record, Scratch
 from .packed_recipes import PackedRecipes
-from .path_tables import fill_paths
-from .paths import bound_paths, position_of
-from .randomness import below, derive_seed, uniform
-from .step import begin
 from .walls import draw_walls
 
 # What a game's seed is used for. Each use gets a stream of its own.

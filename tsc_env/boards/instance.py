@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..boards.recipe import Recipe, make_recipe
-from ..boards.validation import Size, check_objects, check_starts, frozen
-from ..files.formats import save_board
+from .formats.choosing import save_board
+from .recipe import Recipe, make_recipe
+from .validation import Size, check_objects, check_starts, frozen
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)

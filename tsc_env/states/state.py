@@ -6,11 +6,10 @@ from typing import Any, overload
 
 import numpy as np
 
+from ..boards.deal import reseed_agents
+from ..boards.instance import Instance, trusted_instance
 from ..boards.validation import frozen
-from ..checks import InputError, as_array, brief, is_list, is_whole, whole_number
-from ..jit.compiler import direct
-from ..limits import require_memory
-from .arrays import (
+from ..game.arrays import (
     FINISHED,
     MOVE,
     PLAYING,
@@ -21,11 +20,12 @@ from .arrays import (
     new_records,
     select,
 )
-from .deal import reseed_agents
-from .instance import Instance, trusted_instance
-from .moves import Move, pack_move, pack_moves
-from .outcome import costs_so_far, standing
-from .rules import Rules
+from ..game.moves import Move, pack_move, pack_moves
+from ..game.outcome import costs_so_far, standing
+from ..game.rules import Rules
+from ..guards.checks import InputError, as_array, brief, is_list, is_whole, whole_number
+from ..guards.limits import require_memory
+from ..jit.compiler import direct
 from .snapshots import blanked, copy_board, on_board
 from .successors import Stepper
 

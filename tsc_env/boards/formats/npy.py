@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
-from ..boards.recipe import Recipe, make_recipe
-from ..boards.validation import check_objects
-from ..checks import InputError
-from .coordinates import onto_field
+from ...files.coordinates import onto_field
+from ...guards.checks import InputError
+from ..recipe import Recipe, make_recipe
+from ..validation import check_objects
 
 MAGIC = b"\x93NUMPY"
 

@@ -4,11 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from ..game.arrays import (
+    GAME,
+    PLAYER,
+    Games,
+    Grid,
+    Scratch,
+    allocate_scratch,
+    new_records,
+    with_states,
+)
+from ..game.step import GROUP, step
 from ..jit import lanes
 from ..jit.compiler import direct, inline, unsigned
 from ..jit.lanes import WIDTH
-from .arrays import GAME, PLAYER, Games, Grid, Scratch, allocate_scratch, new_records, with_states
-from .step import GROUP, step
 
 
 class Stepper:

@@ -2,13 +2,12 @@
 
 import warnings
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from .checks import InputError, brief, whole_number
-from .envs.base import EngineEnv
-from .files.text import FilePath, at_home, naming
-from .history import GameLog
-from .replay import as_replay
+from ..files.text import FilePath, at_home, naming
+from ..guards.checks import InputError, brief, whole_number
+from .log import GameLog
+from .recorder import Recorder
 
 Env = TypeVar("Env")
 
@@ -20,15 +19,16 @@ def record_replays(env: Env, folder: FilePath | None = None, *, every: int = 1) 
     In the forms with one game, `env.unwrapped.replay` is the game in play. It takes any form under
     any wrappers: it listens below them, where even a game that autoreset ends is seen whole.
     """
-    base = getattr(env, "unwrapped", None)
-    if not isinstance(base, EngineEnv):
+    base: Any = getattr(env, "unwrapped", None)
+    if not hasattr(base, "recorder"):
         raise InputError(
             f"record_replays needs one of tsc-env's environments; got {brief(env)}. "
             "Where several are joined into a vector, give it each before they are joined"
         )
     every = whole_number("every", every, 1)
     writers = [] if folder is None else [_Writer(_make_folder(folder), every)]
-    base.logging_engine().watchers.extend(writers)
+    recorder: Recorder = base.recorder()
+    recorder.watchers.extend(writers)
     return env
 
 
@@ -57,7 +57,7 @@ class _Writer:
         elif number % self._every == 0:
             # The seed keeps apart the files of environments that share a folder.
             seed = log.latest.arrays.game["seed"][0]
-            as_replay(log.history()).save(self._folder / f"{number:06}-seed-{seed}.json")
+            log.replay().save(self._folder / f"{number:06}-seed-{seed}.json")
 
 
 def _make_folder(folder: FilePath) -> Path:

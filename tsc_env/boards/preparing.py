@@ -6,8 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..boards.recipe import Recipe
-from ..boards.validation import (
+from ..guards.checks import InputError, brief, is_list, one_of, positive_number, whole_number
+from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
+from .formats.choosing import read_recipe
+from .formats.movingai import first_starts
+from .instance import Instance, as_recipe
+from .recipe import Recipe
+from .request import BoardRequest
+from .validation import (
     at_points,
     check_appear,
     check_grid_size,
@@ -17,13 +23,6 @@ from ..boards.validation import (
     check_values,
     label_regions,
 )
-from ..checks import InputError, brief, is_list, one_of, positive_number, whole_number
-from ..files.formats import read_recipe
-from ..files.movingai import first_starts
-from ..game.instance import Instance, as_recipe
-from ..limits import MAX_OBJECTS, MAX_PLAYERS
-from .options import Options, or_default
-from .scenarios import Scenario
 
 _MAX_WHOLE_SIDE = 10**9
 
@@ -38,20 +37,22 @@ def given_boards(instance: Any) -> list[Recipe]:
     return [_as_recipe(board) for board in listed]
 
 
-def count_players(options: Options, boards: list[Recipe], default: int) -> int:
+def count_players(request: BoardRequest, boards: list[Recipe], default: int) -> int:
     """The number of players, on which every option that implies one must agree."""
     claims = {}
-    if options.players is not None:
-        claims["the option players"] = options.players
-    if is_list(options.teams):
-        claims["teams"] = whole_number("the length of teams", len(options.teams), 1, MAX_PLAYERS)
-    if options.starts is None:
+    if request.given["players"] is not None:
+        claims["the option players"] = request.given["players"]
+    if is_list(request.given["teams"]):
+        claims["teams"] = whole_number(
+            "the length of teams", len(request.given["teams"]), 1, MAX_PLAYERS
+        )
+    if request.given["starts"] is None:
         for index, board in enumerate(boards):
             if board.starts is not None:
                 name = "the instance" if len(boards) == 1 else f"instance {index}"
                 claims[f"the starts of {name}"] = len(board.starts)
-    elif not isinstance(options.starts, str):
-        claims["starts"] = len(check_starts(options.starts))
+    elif not isinstance(request.given["starts"], str):
+        claims["starts"] = len(check_starts(request.given["starts"]))
     first, count = next(iter(claims.items()), ("", default))
     for other, other_count in claims.items():
         if other_count != count:
@@ -62,12 +63,12 @@ def count_players(options: Options, boards: list[Recipe], default: int) -> int:
 
 
 def prepare_boards(
-    scenario: Scenario, options: Options, given: list[Recipe], players: int, needs_grid: bool
+    request: BoardRequest, given: list[Recipe], players: int, needs_grid: bool
 ) -> list[Recipe]:
     for name in ("size", "wall_density") if given else ():
-        if getattr(options, name) is not None:
+        if request.given[name] is not None:
             raise InputError(f"{name} cannot be set with an instance, which fixes the field")
-    boards = given or [_blank_board(scenario, options)]
+    boards = given or [_blank_board(request)]
     on_grid = needs_grid or all(board.walls is not None for board in boards)
     if not on_grid and any(board.walls is not None for board in boards):
         raise InputError("instance mixes grids and open fields, whose observations differ")
@@ -76,8 +77,8 @@ def prepare_boards(
     for board in boards:
         if on_grid and board.walls is None:
             board = _as_grid(board)
-        board = _with_objects(board, scenario, options, is_generated=not given)
-        starts = options.starts if given else options.settled("starts", scenario.name)
+        board = _with_objects(board, request, is_generated=not given)
+        starts = request.given["starts"] if given else request.settled("starts")
         board = _with_starts(board, starts, players)
         check_placement(board.size, board.walls, board.objects, board.starts, board.appear)
         prepared.append(board)
@@ -132,53 +133,51 @@ def _as_recipe(board: Any) -> Recipe:
     raise InputError(f"instance must be an Instance, a path, or a list of them; got {brief(board)}")
 
 
-def _blank_board(scenario: Scenario, options: Options) -> Recipe:
-    size = check_size(options.settled("size", scenario.name))
-    if density := options.settled("wall_density", scenario.name):
+def _blank_board(request: BoardRequest) -> Recipe:
+    size = check_size(request.settled("size"))
+    if density := request.settled("wall_density"):
         width, height = check_grid_size(size)
         walls = np.zeros((height, width), np.bool_)
         return Recipe(size, walls=walls, walls_to_draw=round(density * width * height))
-    if scenario.whole and not 1 <= min(size) <= max(size) <= _MAX_WHOLE_SIDE:
+    if request.whole and not 1 <= min(size) <= max(size) <= _MAX_WHOLE_SIDE:
         raise InputError(
-            f"size must be from 1 to {_MAX_WHOLE_SIDE:g} for a generated {scenario.name}, whose "
-            f"objects lie on whole coordinates; got {brief(options.size)}"
+            f"size must be from 1 to {_MAX_WHOLE_SIDE:g} for a generated {request.scenario}, whose "
+            f"objects lie on whole coordinates; got {brief(request.given['size'])}"
         )
-    return Recipe(size, whole=scenario.whole)
+    return Recipe(size, whole=request.whole)
 
 
-def _with_objects(
-    board: Recipe, scenario: Scenario, options: Options, is_generated: bool
-) -> Recipe:
+def _with_objects(board: Recipe, request: BoardRequest, is_generated: bool) -> Recipe:
     """Settle how many objects there are, what they are worth, and when they appear."""
-    if scenario.meeting:
+    if request.meeting:
         for name in ("objects", "values", "arrivals", "arrival_interval", "nearest", "reach"):
-            if not np.array_equal(or_default(getattr(options, name), 0), 0):
+            if request.given[name] is not None and not np.array_equal(request.given[name], 0):
                 raise InputError(f"{name} cannot be set in a meeting, which has no objects")
         return replace(board, objects=np.zeros((0, 2)), values=np.zeros(0), appear=np.zeros(0))
 
-    arrivals = options.arrivals or 0
+    arrivals = request.given["arrivals"] or 0
     if board.objects is None:
-        arrivals = options.settled("arrivals", scenario.name)
-    count = _count_objects(board, scenario, options, arrivals)
-    if options.values is not None and board.values is not None:
+        arrivals = request.settled("arrivals")
+    count = _count_objects(board, request, arrivals)
+    if request.given["values"] is not None and board.values is not None:
         raise InputError("values cannot be set with an instance that has its own")
     values = board.values
     if values is None:
-        usual = options.settled("values", scenario.name) if is_generated else "equal"
-        values = _values(or_default(options.values, usual), count)
-    return replace(board, values=values, appear=_appear(board, scenario, options, count, arrivals))
+        is_equal = not is_generated and request.given["values"] is None
+        values = _values("equal" if is_equal else request.settled("values"), count)
+    return replace(board, values=values, appear=_appear(board, request, count, arrivals))
 
 
-def _count_objects(board: Recipe, scenario: Scenario, options: Options, arrivals: int) -> int:
+def _count_objects(board: Recipe, request: BoardRequest, arrivals: int) -> int:
     if board.objects is None:
-        count = options.settled("objects", scenario.name) + arrivals
+        count = request.settled("objects") + arrivals
         count = whole_number("objects plus arrivals", count, 0, MAX_OBJECTS)
     else:
         count = len(board.objects)
-        if options.objects not in (None, count):
-            raise InputError(f"objects is {options.objects}, but the instance has {count}")
+        if request.given["objects"] not in (None, count):
+            raise InputError(f"objects is {request.given['objects']}, but the instance has {count}")
     if not count:
-        raise InputError(f"the board is empty; a {scenario.name} needs at least one object")
+        raise InputError(f"the board is empty; a {request.scenario} needs at least one object")
     return count
 
 
@@ -189,19 +188,17 @@ def _values(values: Any, count: int) -> np.ndarray:
     return np.concatenate((best, np.ones(count)))[:count]
 
 
-def _appear(
-    board: Recipe, scenario: Scenario, options: Options, count: int, arrivals: int
-) -> np.ndarray:
+def _appear(board: Recipe, request: BoardRequest, count: int, arrivals: int) -> np.ndarray:
     """The last `arrivals` objects come one by one, unless the board has times of its own."""
-    if options.arrival_interval is not None and not arrivals:
+    if request.given["arrival_interval"] is not None and not arrivals:
         raise InputError("arrival_interval needs arrivals, the number of objects that come later")
     if board.appear is not None and board.appear.any():
-        if options.arrivals is not None:
+        if request.given["arrivals"] is not None:
             raise InputError("arrivals cannot be set with an instance that has its own times")
         return board.appear
     if arrivals > count:
         raise InputError(f"arrivals is {arrivals}, but the instance has only {count} objects")
-    interval = options.settled("arrival_interval", scenario.name)
+    interval = request.settled("arrival_interval")
     if board.walls is not None and positive_number("arrival_interval", interval) % 1:
         raise InputError(
             f"times are whole on a grid, so arrival_interval must be; got {interval:g}"

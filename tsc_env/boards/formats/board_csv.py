@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..boards.recipe import Recipe, make_recipe
-from ..checks import InputError, brief
-from ..limits import MAX_OBJECTS, MAX_PLAYERS
-from .coordinates import onto_field, project
-from .distance_table import parse_distances
-from .numbers import NumberReader, as_number
-from .table_layout import find_layout
-from .text import warn
+from ...files.coordinates import onto_field, project
+from ...files.distance_table import parse_distances
+from ...files.numbers import NumberReader, as_number
+from ...files.table_layout import find_layout
+from ...files.text import warn
+from ...guards.checks import InputError, brief
+from ...guards.limits import MAX_OBJECTS, MAX_PLAYERS
+from ..recipe import Recipe, make_recipe
 
 Records = list[tuple[int, dict[str, str]]]
 

@@ -6,12 +6,12 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from ..boards.recipe import Recipe, make_recipe
-from ..boards.validation import at_points, frozen, label_regions
-from ..checks import InputError, brief
-from ..limits import MAX_MAP_SIDE, MAX_PLAYERS
-from .numbers import read_count
-from .text import naming, numbered_lines, read_text, warn
+from ...files.numbers import read_count
+from ...files.text import naming, numbered_lines, read_text, warn
+from ...guards.checks import InputError, brief
+from ...guards.limits import MAX_MAP_SIDE, MAX_PLAYERS
+from ..recipe import Recipe, make_recipe
+from ..validation import at_points, frozen, label_regions
 
 _FREE, _BLOCKED = ".GS", "@OTW"
 _STRANGE_CELL = re.compile(f"[^{_FREE}{_BLOCKED}]")

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..boards.recipe import Recipe, make_recipe
-from ..boards.validation import check_grid_size
-from ..checks import InputError, brief, refuse_unknown
-from .json_document import as_list, as_object, check_format, parse_document
-from .text import FilePath, write_text
+from ...files.json_document import as_list, as_object, check_format, parse_document
+from ...files.text import FilePath, write_text
+from ...guards.checks import InputError, brief, refuse_unknown
+from ..recipe import Recipe, make_recipe
+from ..validation import check_grid_size
 
 FORMAT, VERSION = "tsc-env board", 1
 _PARTS = ("size", "starts", "objects", "values", "appear", "walls")

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..game.arrays import Games, Grid, Record, Scratch
+from ..game.paths import cell_at
+from ..game.randomness import shuffle
 from ..jit import lanes
 from ..jit.compiler import inline, subroutine, unsigned
-from .arrays import Games, Grid, Record, Scratch
-from .paths import cell_at
-from .randomness import shuffle
 
 
 @subroutine

@@ -8,18 +8,18 @@ from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from .agents.protocol import AgentLike
-from .agents.registry import labelled
-from .agents.seated import SeatedAgents, index_agents
-from .checks import InputError, brief, one_of, seed_number
-from .game.live_games import LiveGames
-from .game.state import State
-from .history import GameLog
-from .replay import Replay, as_replay
-from .setup.declaring import show_options
-from .setup.options import MATCH_OPTIONS, MatchOptions, read_options
-from .setup.scenarios import SCENARIOS
-from .setup.settings import Settings, settle
+from ..agents.protocol import AgentLike
+from ..agents.registry import labelled
+from ..agents.seated import SeatedAgents, index_agents
+from ..guards.checks import InputError, brief, one_of, seed_number
+from ..replays.log import GameLog
+from ..replays.replay import Replay
+from ..setup.declaring import show_options
+from ..setup.options import MATCH_OPTIONS, MatchOptions, read_options
+from ..setup.scenarios import SCENARIOS
+from ..setup.settings import Settings, settle
+from ..states.live_games import LiveGames
+from ..states.state import State
 
 Entry = TypeVar("Entry")
 
@@ -63,7 +63,7 @@ def run_game(
     log = GameLog(scenario, by_seat(names, settings.rules.teams))
     end = play(agents, settings.live_games(1), seed, log.add)
     figures = end.scores, end.winners, end.time, end.travelled, end.cost, end.finished, end.steps
-    return Result(*figures, seed, as_replay(log.history()))
+    return Result(*figures, seed, log.replay())
 
 
 show_options(run_game, MATCH_OPTIONS)

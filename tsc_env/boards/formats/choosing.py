@@ -3,13 +3,13 @@
 import re
 from pathlib import Path
 
-from ..boards.recipe import Recipe
-from ..checks import InputError
+from ...files.text import FilePath, as_text, at_home, naming, read_bytes
+from ...guards.checks import InputError
+from ..recipe import Recipe
 from .board_csv import parse_csv
 from .board_json import parse_json, write_board
 from .movingai import parse_map, parse_scenario
 from .npy import MAGIC, board_of_array, read_array
-from .text import FilePath, as_text, at_home, naming, read_bytes
 from .tsplib import parse_tsplib
 
 _SUFFIXES = {

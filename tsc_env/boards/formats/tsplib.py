@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..boards.recipe import Recipe, make_recipe
-from ..checks import InputError, brief
-from ..limits import MAX_MAGNITUDE, MAX_OBJECTS
-from .coordinates import onto_field, project, within_limit
-from .numbers import NumberReader, read_count
-from .text import numbered_lines
+from ...files.coordinates import onto_field, project, within_limit
+from ...files.numbers import NumberReader, read_count
+from ...files.text import numbered_lines
+from ...guards.checks import InputError, brief
+from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS
+from ..recipe import Recipe, make_recipe
 
 METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 

@@ -1,0 +1,1 @@
+"""What refuses bad input: our one error, the small checks, and the stated limits."""

@@ -1,0 +1,1 @@
+"""What serves our own packages and old pickles. It promises nothing to other programs."""

@@ -1,0 +1,1 @@
+"""Replays: following a game, keeping it, and its file."""

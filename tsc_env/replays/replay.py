@@ -1,0 +1,100 @@
+"""A game that can be played again, and the ways to save and show it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..boards.instance import Instance
+from ..files.text import FilePath, naming, write_text
+from ..game.moves import Move
+from ..game.rules import RULE_OPTIONS, Rules
+from ..guards.checks import InputError
+from ..setup.options import Options
+from ..setup.settings import settle
+from ..states.state import State
+from .writing import format_replay
+
+if TYPE_CHECKING:
+    from ..view.timeline import Timeline
+
+
+class Ending(NamedTuple):
+    """How the game stood after its last move."""
+
+    time: float
+    scores: tuple[float, ...]
+    travelled: tuple[float, ...]
+    finished: bool
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A game that can be played again: its board, its rules and every move.
+
+    Get one from `run_game(...).replay`, `record_replays` or `load_replay`. In a notebook it shows
+    as the replay page.
+    """
+
+    scenario: str
+    names: tuple[str, ...]  # each seat's; only ever shown, never looked up
+    board: Instance
+    rules: Rules
+    moves: tuple[tuple[Move, ...], ...] = field(repr=False)  # (steps, players)
+    ending: Ending
+
+    def states(self) -> Iterator[State]:
+        """Play the game again: the opening, and the state after each step."""
+        options = {name: getattr(self.rules, name) for name in RULE_OPTIONS}
+        state = opening_of(self.scenario, self.board, options)
+        yield state
+        for moves in self.moves:
+            state = state.step(moves)
+            yield state
+
+    def save(
+        self, path: FilePath, *, time: float | None = None, speed: float = 1.0, scale: float = 1.0
+    ) -> None:
+        """Write the replay (.json, .json.gz), a page (.html), an animation (.gif) or a .png.
+
+        `time` is the moment of a .png, by default the end. `speed` multiplies an animation's or a
+        page's pace, and `scale` a picture's size.
+        """
+        from ..view.saving import save_view  # A game that is never shown should not import it.
+
+        with naming(path):
+            kind = kind_of_file(path)
+            if time is not None and kind != ".png":
+                raise InputError("time chooses the moment of a .png; other files hold every moment")
+        if kind == ".json":
+            write_text(path, format_replay(self))
+        else:
+            save_view(self._timeline(), path, kind, time, speed, scale)
+
+    def _repr_html_(self) -> str:
+        from ..view.page import inline_page
+
+        return inline_page(self._timeline())
+
+    def _timeline(self) -> "Timeline":
+        from ..view.timeline import Timeline
+
+        return Timeline.of_states(self.states(), self.scenario, self.names)
+
+
+def opening_of(scenario: str, board: Instance, options: dict[str, Any]) -> State:
+    return settle(scenario, Options(instance=board, **options)).live_games(1).start(0)
+
+
+def ending_of(state: State) -> Ending:
+    scores, travelled = tuple(state.scores.tolist()), tuple(state.travelled.tolist())
+    return Ending(state.time, scores, travelled, state.finished)
+
+
+def kind_of_file(path: FilePath) -> str:
+    """The ending that says what a replay is saved as."""
+    name = Path(path).name.lower()
+    kind = ".json" if name.endswith(".json.gz") else Path(name).suffix
+    if kind not in (".json", ".html", ".gif", ".png"):
+        raise InputError("a replay is saved as .json, .json.gz, .html, .gif or .png")
+    return kind
