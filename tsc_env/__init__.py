@@ -5,6 +5,7 @@ from .agents.pool import Pool
 from .agents.protocol import Agent
 from .agents.registry import make_agent
 from .boards.instance import Instance
+from .encoding.own_observations import Encoder
 from .envs.forms import register_scenarios as _register_scenarios
 from .game.arrays import WAIT
 from .guards.checks import InputError
@@ -23,6 +24,7 @@ __all__ = [
     "WAIT",
     "Agent",
     "Batch",
+    "Encoder",
     "InputError",
     "Instance",
     "PolicyAgent",

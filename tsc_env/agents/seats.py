@@ -19,7 +19,7 @@ def check_seat(state: Any, seat: Any) -> int:
 
 def check_reset(state: Any, seats: Any, seed: Any) -> tuple[tuple[int, ...], int]:
     """The seats and the seed."""
-    if not (is_list(seats) or isinstance(seats, range | set)) or not len(seats):
+    if not (is_list(seats) or isinstance(seats, set)) or not len(seats):
         raise InputError(f"seats must list the seats that the agent holds; got {brief(seats)}")
     return tuple([check_seat(state, seat) for seat in seats]), seed_number(seed)
 

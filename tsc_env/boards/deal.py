@@ -10,11 +10,13 @@ from ..game.step import begin
 from ..jit import lanes
 from ..jit.compiler import inline, kernel, subroutine
 from ..jit.lanes import WIDTH
-from .packed_recipes import PackedRecipes
+from .packed_recipes import AS_LISTED, OWN_ROW, PackedRecipes
 from .walls import draw_walls
 
 # What a game's seed is used for. Each use gets a stream of its own.
 BOARD, NEXT_GAME, AGENTS, SEAT = 0, 1, 2, 3
+# In listed order, these bits of a seed are the board's place in the list.
+PLACE_BITS = 2**32 - 1
 
 
 def allocate_taken(games: Games) -> np.ndarray:
@@ -35,7 +37,7 @@ def deal(
     game = games.game[g]
     game.random = derive_seed(game.seed, BOARD)
     game.agent_seed = derive_seed(game.seed, AGENTS) >> np.uint64(32)
-    index = below(game, len(recipes.headers))
+    index = _choose_recipe(game, recipes, g)
     recipe = recipes.headers[index]
     lay_recipe(games, recipes, g, index)
     if grid is not None:
@@ -47,6 +49,21 @@ def deal(
     if grid is not None:
         _survey(games, grid, scratch, recipes, g, index)
     begin(games, grid, g)
+
+
+@inline
+def _choose_recipe(game: Record, recipes: PackedRecipes, g: int) -> int:
+    drawn = below(game, len(recipes.headers))  # Always, so that the later draws are the same.
+    if recipes.choice == AS_LISTED:
+        return int(np.int64(game.seed & np.uint64(PLACE_BITS))) % len(recipes.headers)
+    return g if recipes.choice == OWN_ROW else drawn
+
+
+@kernel
+def advance_seeds(seeds: np.ndarray) -> None:
+    """Replace each game's seed with that of its next game."""
+    for index in range(len(seeds)):
+        seeds[index] = derive_seed(seeds[index], NEXT_GAME)
 
 
 @kernel

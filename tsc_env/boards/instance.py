@@ -84,4 +84,4 @@ def trusted_instance(**parts: Any) -> Instance:
 
 
 def as_recipe(instance: Instance) -> Recipe:
-    return Recipe(**{field.name: getattr(instance, field.name) for field in fields(instance)})
+    return Recipe(**vars(instance))

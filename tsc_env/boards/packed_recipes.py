@@ -30,6 +30,10 @@ HEADER = record(
 )
 
 
+# Which recipe a game is dealt. With a user's function, each game has a row of its own.
+AT_RANDOM, AS_LISTED, OWN_ROW = range(3)
+
+
 class PackedRecipes(NamedTuple):
     headers: np.ndarray  # (recipes,) HEADER
     object_x: np.ndarray  # (recipes, slots)
@@ -38,24 +42,42 @@ class PackedRecipes(NamedTuple):
     appear: np.ndarray  # (recipes, slots)
     starts: np.ndarray  # (recipes, players, 2)
     sites: np.ndarray  # (recipes, cells) int32: on a grid, the cells that can be drawn
+    choice: int = AT_RANDOM
 
 
-def pack_recipes(boards: Sequence[Recipe], players: int, objects: int) -> PackedRecipes:
+def pack_recipes(
+    boards: Sequence[Recipe], players: int, objects: int, choice: int = AT_RANDOM
+) -> PackedRecipes:
     """Pack boards whose values and times are filled in, and are all grids or all not."""
-    count, slots = len(boards), padded(objects)
     width, height = _largest_map(boards)
-    cells = width * height
+    recipes = allocate_recipes(len(boards), players, objects, width * height, choice)
+    for index, board in enumerate(boards):
+        pack_recipe(recipes, index, board, stride=width + 2)
+    return recipes
+
+
+def allocate_recipes(
+    count: int, players: int, objects: int, cells: int, choice: int
+) -> PackedRecipes:
+    slots = padded(objects)
     require_memory("the boards", count * (32 * slots + 5 * cells), "use fewer boards")
     object_x, object_y, values, appear = np.zeros((4, count, slots))
-    starts, sites = np.zeros((count, players, 2)), np.zeros((count, cells), np.int32)
-    recipes = PackedRecipes(
-        np.zeros(count, HEADER), object_x, object_y, values, appear, starts, sites
+    return PackedRecipes(
+        headers=np.zeros(count, HEADER),
+        object_x=object_x,
+        object_y=object_y,
+        values=values,
+        appear=appear,
+        starts=np.zeros((count, players, 2)),
+        sites=np.zeros((count, cells), np.int32),
+        choice=choice,
     )
-    for index, board in enumerate(boards):
-        _pack_pieces(recipes, index, board)
-        if board.walls is not None:
-            _pack_map(recipes, index, board, board.walls, stride=width + 2)
-    return recipes
+
+
+def pack_recipe(recipes: PackedRecipes, index: int, board: Recipe, stride: int) -> None:
+    _pack_pieces(recipes, index, board)
+    if board.walls is not None:
+        _pack_map(recipes, index, board, board.walls, stride)
 
 
 def allocate_grid(boards: Sequence[Recipe], recipes: PackedRecipes, games: int) -> Grid | None:
@@ -64,23 +86,24 @@ def allocate_grid(boards: Sequence[Recipe], recipes: PackedRecipes, games: int) 
     if not width:
         return None
     walls = np.array([ringed(np.asarray(t.walls), width, height) for t in boards])
-    fixed_paths = not (
-        recipes.headers["draw_objects"] | (recipes.headers["walls_to_draw"] > 0)
-    ).any()
-    tables = len(boards) if fixed_paths else games
-    objects, slots = recipes.headers["objects"].max(), recipes.values.shape[1]
-    is_clear = not any(t.walls_to_draw or np.any(t.walls) for t in boards)
-    cells = 0 if is_clear else walls.shape[1]
+    is_drawn = recipes.headers["walls_to_draw"].any()
+    fixed_paths = not (is_drawn or recipes.headers["draw_objects"].any())
+    is_clear = not is_drawn and not any(np.any(board.walls) for board in boards)
+    tables, slots = len(boards) if fixed_paths else games, recipes.values.shape[1]
+    paths = allocate_paths((width, height), tables, slots, is_clear)
+    return Grid(width + 2, walls.repeat(games, axis=0) if is_drawn else walls, paths, fixed_paths)
+
+
+def allocate_paths(size: tuple[int, int], tables: int, slots: int, is_clear: bool) -> np.ndarray:
+    width, height = size
+    cells = 0 if is_clear else (width + 2) * (height + 2)
     kind = np.dtype(np.int16 if cells < 2**15 else np.int32)  # Small tables stay in the cache.
     require_memory(
-        f"path tables for {tables:,} × {objects:,} objects on a {width}×{height} map",
+        f"path tables for {tables:,} × {slots:,} objects on a {width}×{height} map",
         tables * (kind.itemsize * slots + 1) * cells,
         "use fewer objects or games, or a smaller map",
     )
-    if recipes.headers["walls_to_draw"].any():
-        walls = walls.repeat(games, axis=0)
-    paths = np.empty((tables, cells, slots), kind)
-    return Grid(width + 2, walls, paths, fixed_paths)
+    return np.empty((tables, cells, slots), kind)
 
 
 def _largest_map(boards: Sequence[Recipe]) -> tuple[int, int]:
@@ -103,11 +126,14 @@ def _pack_pieces(recipes: PackedRecipes, index: int, board: Recipe) -> None:
     recipe["draw_objects"] = board.objects is None
     recipe["draw_starts"] = board.starts is None
     recipe["whole"] = board.whole
+    for part in (recipes.object_x, recipes.object_y, recipes.values, recipes.appear):
+        part[index, count:] = 0  # The row may have held a larger board.
     recipes.values[index, :count], recipes.appear[index, :count] = values, board.appear
     if board.starts is not None:
         recipes.starts[index] = board.starts
-    if board.objects is not None and count:
+    if board.objects is not None:
         recipes.object_x[index, :count], recipes.object_y[index, :count] = board.objects.T
+    if board.objects is not None and board.starts is None and count:
         low, high = board.objects.min(axis=0), board.objects.max(axis=0)
         recipe["low_x"], recipe["low_y"] = np.where(low < high, low, 0)
     if board.whole:

@@ -1,6 +1,5 @@
 """Turns the board options into boards that leave only places to be drawn."""
 
-import os
 from dataclasses import replace
 from typing import Any
 
@@ -8,9 +7,7 @@ import numpy as np
 
 from ..guards.checks import InputError, brief, is_list, one_of, positive_number, whole_number
 from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
-from .formats.choosing import read_recipe
 from .formats.movingai import first_starts
-from .instance import Instance, as_recipe
 from .recipe import Recipe
 from .request import BoardRequest
 from .validation import (
@@ -25,16 +22,6 @@ from .validation import (
 )
 
 _MAX_WHOLE_SIDE = 10**9
-
-
-def given_boards(instance: Any) -> list[Recipe]:
-    """The boards of the `instance` option: none, one, or a list to draw from."""
-    if instance is None:
-        return []
-    listed = instance if isinstance(instance, list | tuple) else [instance]
-    if not listed:
-        raise InputError("instance is an empty list; give at least one board")
-    return [_as_recipe(board) for board in listed]
 
 
 def count_players(request: BoardRequest, boards: list[Recipe], default: int) -> int:
@@ -73,16 +60,22 @@ def prepare_boards(
     if not on_grid and any(board.walls is not None for board in boards):
         raise InputError("instance mixes grids and open fields, whose observations differ")
 
-    prepared = []
-    for board in boards:
-        if on_grid and board.walls is None:
-            board = _as_grid(board)
-        board = _with_objects(board, request, is_generated=not given)
-        starts = request.given["starts"] if given else request.settled("starts")
-        board = _with_starts(board, starts, players)
+    return [prepare_board(request, board, players, on_grid, not given) for board in boards]
+
+
+def prepare_board(
+    request: BoardRequest, board: Recipe, players: int, on_grid: bool, is_generated: bool = False
+) -> Recipe:
+    given = board
+    if on_grid and board.walls is None:
+        board = _as_grid(board)
+    board = _with_objects(board, request, is_generated)
+    starts = request.settled("starts") if is_generated else request.given["starts"]
+    board = _with_starts(board, starts, players)
+    # What came with the board was checked when it was made.
+    if board.starts is not given.starts or board.walls is not given.walls:
         check_placement(board.size, board.walls, board.objects, board.starts, board.appear)
-        prepared.append(board)
-    return prepared
+    return board
 
 
 def border_starts(board: Recipe, players: int) -> np.ndarray:
@@ -121,16 +114,6 @@ def _as_grid(board: Recipe) -> Recipe:
             size = np.maximum(np.ceil(size), np.floor(points.max(axis=0)) + 1)
     width, height = check_grid_size(check_size(size))
     return replace(board, size=check_size(size), walls=np.zeros((height, width), np.bool_))
-
-
-def _as_recipe(board: Any) -> Recipe:
-    if isinstance(board, Recipe):
-        return board
-    if isinstance(board, Instance):
-        return as_recipe(board)
-    if isinstance(board, str | os.PathLike):
-        return read_recipe(board)
-    raise InputError(f"instance must be an Instance, a path, or a list of them; got {brief(board)}")
 
 
 def _blank_board(request: BoardRequest) -> Recipe:
@@ -196,6 +179,8 @@ def _appear(board: Recipe, request: BoardRequest, count: int, arrivals: int) -> 
         if request.given["arrivals"] is not None:
             raise InputError("arrivals cannot be set with an instance that has its own times")
         return board.appear
+    if not arrivals:
+        return np.zeros(count)
     if arrivals > count:
         raise InputError(f"arrivals is {arrivals}, but the instance has only {count} objects")
     interval = request.settled("arrival_interval")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..guards.checks import InputError, brief
+from ..guards.checks import InputError, brief, is_list
 from ..guards.limits import MAX_MAGNITUDE, MAX_MAP_SIDE, MAX_OBJECTS, MAX_PLAYERS, MIN_MAGNITUDE
 
 Size = tuple[float, float]
@@ -57,7 +57,8 @@ def check_grid_size(size: Size) -> tuple[int, int]:
 
 
 def check_walls(walls: Any) -> np.ndarray:
-    cells = _numbers("walls", walls)
+    is_text = is_list(walls) and len(walls) and all(isinstance(row, str) for row in walls)
+    cells = _walls_from_text(walls) if is_text else _numbers("walls", walls)
     if cells.ndim != 2 or not cells.size or not ((cells == 0) | (cells == 1)).all():
         raise InputError("walls must be rows of true and false (or 1 and 0), indexed [y, x]")
     check_grid_size((cells.shape[1], cells.shape[0]))
@@ -119,6 +120,16 @@ def label_regions(walls: np.ndarray) -> np.ndarray:
 def at_points(cells: np.ndarray, points: np.ndarray) -> np.ndarray:
     x, y = points.astype(np.intp).T
     return cells[y, x]
+
+
+def _walls_from_text(rows: Any) -> np.ndarray:
+    for y, row in enumerate(rows):
+        if len(row) != len(rows[0]) or row.strip("#."):
+            raise InputError(
+                f"row {y} of walls must be {len(rows[0])} of '#' and '.'; got {brief(row)}"
+            )
+    check_grid_size((len(rows[0]), len(rows)))
+    return np.array([np.frombuffer(row.encode(), np.uint8) == ord("#") for row in rows])
 
 
 def _numbers(name: str, given: Any) -> np.ndarray:

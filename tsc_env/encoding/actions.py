@@ -1,16 +1,13 @@
-"""Actions: what each means as a move, which are legal, and the way back from a move."""
+"""Actions: what each means as a move, and which are legal."""
 
 import numpy as np
 
 from ..game.arrays import POINT, WAIT, Games, Grid, Record
-from ..game.moves import Move
 from ..game.open_field import length
-from ..game.paths import COMPASS_X, COMPASS_Y, cell_at, offset_of
-from ..guards.checks import InputError
+from ..game.paths import cell_at, offset_of
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
-from ..states.state import State
 from .layout import COMPASS, TARGET, Learners
 from .sight import hide_from_mask, sees
 
@@ -67,35 +64,3 @@ def write_mask(
             dx, dy = offset_of(way)
             cell = cell_at(grid.stride, player.x + dx, player.y + dy)
             masks[g, row, 1 + way] = not grid.walls[unsigned(game.map), cell]
-
-
-def target_action(move: Move, state: State, seat: int, listing: list[int], wait: int) -> int:
-    """The target action for a move, where action i goes to `listing[i]`."""
-    if isinstance(move, tuple):
-        if move == tuple(state.positions[seat]):
-            return wait
-        raise InputError(f"the move goes to the point {move}, and target actions name only objects")
-    if move != WAIT and move in listing:
-        return listing.index(move)
-    if move == WAIT or not state.present[move]:
-        return wait
-    raise InputError(f"the move goes to object {move}, which is unseen or past nearest={wait}")
-
-
-def compass_action(move: Move, state: State, seat: int) -> int:
-    """The first cell of the way that the rules would take."""
-    moves: list[Move] = [WAIT] * len(state.positions)
-    moves[seat] = move
-    offset = tuple(state.step(moves).positions[seat] - state.positions[seat])
-    return [(0, 0), *zip(COMPASS_X, COMPASS_Y, strict=True)].index(offset)
-
-
-def heading_action(move: Move, state: State, seat: int) -> np.ndarray:
-    if isinstance(move, tuple):
-        goal = np.clip(move, 0, state.instance.size)
-    elif move != WAIT and state.present[move]:
-        goal = state.instance.objects[move]
-    else:
-        goal = state.positions[seat]
-    offset = goal - state.positions[seat]
-    return (offset / max(np.hypot(*offset), state.rules.max_dt or 1.0)).astype(np.float32)

@@ -1,17 +1,20 @@
 """The encoding as Python sees it: spaces, checks of actions, and single states."""
 
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from gymnasium import spaces
 
-from ..game.arrays import MOVE, WAIT, Games, Grid, Scratch, allocate_scratch
-from ..game.moves import Move
+from ..game.arrays import MOVE, UNSEEN, Games, Grid, Scratch, allocate_scratch
+from ..game.moves import Move, pack_move
 from ..guards.checks import InputError, as_array, brief
 from ..jit.compiler import kernel
 from ..jit.lanes import padded
-from ..states.state import State
+from ..states.state import Batch, State
 from . import actions
 from .layout import (
     ACTIONS,
@@ -22,14 +25,17 @@ from .layout import (
     WINDOW_SIDE,
     Learners,
 )
+from .moves_as_actions import compass_actions, heading_actions, target_actions
 from .observations import list_objects, observe
+from .own_observations import Encoder, Seen, encode, space_of
+from .seen_batch import seen_batch
 
 HEADING_REACH = 0.5  # by default, since no heading would ever hit a point exactly
 
 
-def make_codec(actions: str, nearest: int | None, mask: str, *rest: Any) -> "Codec":
+def mask_place(actions: str, mask: str) -> str | None:
     """Headings have no mask."""
-    return Codec(actions, nearest, None if actions == "heading" else mask, *rest)
+    return None if actions == "heading" else mask
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,7 @@ class Codec:
     objects: int  # the most that a board has
     on_grid: bool
     sight: float | None = None
+    observation: str | Encoder = "flat"
 
     @property
     def listed(self) -> int:
@@ -56,12 +63,35 @@ class Codec:
         """How many discrete actions there are."""
         return {"target": self.listed + 1, "compass": 5, "heading": 0}[self.actions]
 
-    def observation_space(self) -> spaces.Space:
-        flat = spaces.Box(-1, 1, (self.observation_size,), np.float32)
+    @property
+    def encoder(self) -> Encoder | None:
+        """The user's own, if there is one."""
+        return None if isinstance(self.observation, str) else self.observation
+
+    def seen_space(self, sample: Callable[[], Batch]) -> spaces.Space:
+        """An observation's, without the mask. Only a user's encoder needs the sample of games."""
+        if self.encoder is not None:
+            return space_of(self.encoder, self._seen_batch(sample(), 0))
+        if self.observation == "flat":
+            return spaces.Box(-1, 1, (self.observation_size,), np.float32)
+        parts = self.split(np.empty(self.observation_size))
+        return spaces.Dict({k: spaces.Box(-1, 1, v.shape, np.float32) for k, v in parts.items()})
+
+    def observation_space(self, seen: spaces.Space | None = None) -> spaces.Space:
+        """With the mask, if it goes there. A user's encoder needs its `seen_space` given."""
+        seen = self.seen_space(_no_sample) if seen is None else copy.deepcopy(seen)
         if self.mask != "observation":
-            return flat
-        mask = spaces.Box(0, 1, (self.choices,), np.int8)
-        return spaces.Dict({"observation": flat, "action_mask": mask})
+            return seen
+        return spaces.Dict(self.with_mask(seen, spaces.Box(0, 1, (self.choices,), np.int8)))
+
+    def with_mask(self, seen: Any, mask: Any) -> dict[str, Any]:
+        parts = seen if self.observation == "entities" else {"observation": seen}
+        return {**parts, "action_mask": mask}
+
+    def encode(self, space: spaces.Space, batch: Batch, seats: np.ndarray) -> Seen:
+        """What the user's encoder shows these (games, learners) seats."""
+        assert self.encoder is not None
+        return encode(self.encoder, space, partial(self._seen_batch, batch), seats)
 
     def action_space(self) -> spaces.Space:
         if self.actions == "heading":
@@ -70,6 +100,8 @@ class Codec:
 
     def split(self, observation: Any) -> dict[str, Any]:
         """Name the parts of an observation, or of a batch of them. Arrays and tensors both work."""
+        if hasattr(observation, "keys") and "header" in observation.keys():  # noqa: SIM118
+            return {name: part for name, part in observation.items() if name != "action_mask"}
         flat = observation.get("observation") if hasattr(observation, "keys") else observation
         if not getattr(flat, "shape", ()):
             raise InputError(f"split needs an observation; got {brief(observation)}")
@@ -89,11 +121,11 @@ class Codec:
             parts["walls"] = flat[..., start:].reshape(*batch, WINDOW_SIDE, WINDOW_SIDE)
         return parts
 
-    def allocate(self, games: int, seats: tuple[int, ...], reward: str = "points") -> Learners:
+    def allocate(self, games: int, seats: tuple[int, ...], reward: Any = "points") -> Learners:
         shape = games, len(seats)
         return Learners(
             actions=ACTIONS.index(self.actions),
-            reward=REWARDS.index(reward),
+            reward=0 if callable(reward) else REWARDS.index(reward),
             listed=self.listed,
             seats=np.tile(np.array(seats, np.int64), (games, 1)),
             listing=np.zeros((*shape, padded(self.nearest)), np.int64) if self.nearest else None,
@@ -148,17 +180,29 @@ class Codec:
         return moves[np.arange(len(moves)), learners.seats[:, 0]]
 
     def action_of(self, move: Move, state: State, seat: int) -> Any:
+        moves = np.array([pack_move(move, seat, len(state.present), self.on_grid)], MOVE)
+        action = self.actions_of(moves, state.arrays, state.grid, np.array([seat]))[0]
+        return action if self.actions == "heading" else int(action)
+
+    def actions_of(
+        self, moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray
+    ) -> np.ndarray:
+        """The action that says each of the (games,) MOVE, for that game's one of `seats`."""
         if self.actions == "compass":
-            return actions.compass_action(move, state, seat)
+            return compass_actions(moves, games, grid, seats)
         if self.actions == "heading":
-            return actions.heading_action(move, state, seat)
-        _, mask, learners = replace(self, objects=len(state.present)).view(state, seat)
-        listing = list(range(len(state.present)))
-        if self.sight is not None:
-            listing = [obj if seen else WAIT for obj, seen in enumerate(mask[:-1])]
-        if learners.listing is not None:
-            listing = learners.listing[0, 0, : mask[:-1].sum()].tolist()
-        return actions.target_action(move, state, seat, listing, wait=self.listed)
+            return heading_actions(moves, games, seats)
+        _, masks, learners = self.view_all(games, grid, seats)
+        listing = np.arange(self.listed) if learners.listing is None else learners.listing[:, 0]
+        offered = np.where(masks[:, 0, :-1], listing[..., : self.listed], UNSEEN)
+        return target_actions(moves, games, seats, offered)
+
+    def _seen_batch(self, batch: Batch, seat: int) -> Batch:
+        return seen_batch(batch, seat, self.listed, self.nearest is not None, self.sight)
+
+
+def _no_sample() -> Batch:
+    raise InputError("the space of a user's encoder depends on the games; ask the environment")
 
 
 def _widened(games: Games, slots: int) -> Games:

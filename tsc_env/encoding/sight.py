@@ -32,10 +32,10 @@ def hide_players(
     """Returns a bit for each seat that it hid."""
     if sight is None:
         return 0
-    hidden, players, limit = 0, games.players.shape[1], sight + games.game[g].tolerance
+    hidden, players = 0, games.players.shape[1]
     for turn in range(1, players):
         other = seat_after(games, seat, turn)
-        if _apart(games, grid, scratch, g, seat, other, limit) > limit:
+        if is_hidden(games, grid, scratch, sight, g, seat, other):
             hidden |= 1 << other
             for feature in range(PLAYER_FEATURES):
                 entries[HEADER_FEATURES + feature * players + turn] = 0.0
@@ -82,6 +82,14 @@ def hide_from_mask(
     for place in range(learners.listed):
         obj = _object_at(learners.listing, g, row, place)
         masks[g, row, place] *= sees(games, sight, g, learners.seats[g, row], obj)
+
+
+@inline
+def is_hidden(
+    games: Games, grid: Grid | None, scratch: Scratch, sight: float, g: int, seat: int, other: int
+) -> bool:
+    limit = sight + games.game[g].tolerance
+    return _apart(games, grid, scratch, g, seat, other, limit) > limit
 
 
 @inline

@@ -6,19 +6,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from gymnasium import spaces
 
-from ..agents.protocol import Agent, AgentLike
-from ..agents.seated import own_agent
+from ..agents.protocol import AgentLike
+from ..boards.deal import PLACE_BITS
 from ..encoding.global_state import global_states, state_size
-from ..game.arrays import POINT
-from ..game.moves import pack_move
 from ..guards.checks import InputError
 from ..replays.log import GameLog
 from ..replays.recorder import Recorder
 from ..replays.replay import Replay
 from ..setup.options import OPTIONS
-from ..states.state import State
+from ..states.state import Batch, State
 from ..view.pace import check_speed
 from ..view.text import describe
+from .advisers import Advisers
 from .engine import Engine, Views
 from .resets import read_reset_options
 from .roles import seat_of
@@ -37,9 +36,11 @@ class EngineEnv(Seeded):
 
     _view: "LiveView | None" = None
     _render_mode: str | None = None
+    _always_ends = False  # whether every info has the last step's keys
 
     def _attach(self, engine: Engine) -> None:
         self._engine, self._codec = engine, engine.settings.codec
+        self._seed_bits = ~PLACE_BITS if engine.settings.is_listed else -1
         is_team = engine.settings.rules.cooperative
         self._ending_keys = [*(["cost"] if is_team else ["outcome", "points"]), "is_success"]
         self._state_spaces: dict[int, spaces.Box] = {}
@@ -73,8 +74,7 @@ class EngineEnv(Seeded):
 
     @bots.setter
     def bots(self, bots: Any) -> None:
-        usual = OPTIONS["bots"].default_in(self._engine.settings.scenario.name)
-        self._engine.set_bots(usual if bots is None and self._engine.roles.bots else bots)
+        self._engine.set_bots(bots)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         """From protocol 5 on, arrays may come back read-only or shared, and we write to ours."""
@@ -118,8 +118,16 @@ class EngineEnv(Seeded):
             self._state_spaces[size] = spaces.Box(-1, 1, (size,), np.float32)
         return self._state_spaces[size]
 
+    def as_batch(self) -> Batch:
+        """The games in play, as a read-only `Batch` that later steps leave alone.
+
+        One game is a batch of one. It shows everything, whatever `sight` and `nearest` are.
+        """
+        self._engine.require_started()
+        return self._engine.live.copy()
+
     def split(self, observation: Any) -> dict[str, Any]:
-        """Name the parts of an observation, or a batch of them: header, players, objects, walls."""
+        """The parts of our observation, or of many, by name: header, players, objects, walls."""
         return self._codec.split(observation)
 
     def close(self) -> None:
@@ -134,13 +142,29 @@ class EngineEnv(Seeded):
         used = self._seed_for_reset(seed, is_free)
         views = self._engine.reset(used, changes, which)
         self._note_reset(seed, used)
+        self._always_ends = self._engine.settings.options.outcome == "always"
         return views
 
-    def _present(self, flat: np.ndarray, mask: np.ndarray, dt: Any) -> tuple[Any, dict[str, Any]]:
+    def _observation_space(self) -> spaces.Space:
+        return self._codec.observation_space(self._engine.seen_space)
+
+    def _present(self, seen: Any, mask: np.ndarray, dt: Any) -> tuple[Any, dict[str, Any]]:
         """The observation and the info, with the mask where the options put it."""
         if self._codec.mask == "observation":
-            return {"observation": flat, "action_mask": mask}, {"dt": dt}
-        return flat, {"dt": dt, "action_mask": mask} if self._codec.mask == "info" else {"dt": dt}
+            return self._codec.with_mask(seen, mask), {"dt": dt}
+        return seen, {"dt": dt, "action_mask": mask} if self._codec.mask == "info" else {"dt": dt}
+
+    def _actions_of(self, agent: AgentLike, seats: np.ndarray) -> np.ndarray:
+        """For these (games, asked) seats."""
+        engine, live = self._engine, self._engine.live
+        engine.require_started()
+        advisers = engine.advisers = engine.advisers or Advisers()
+        moves = advisers.moves(agent, live, seats, engine.learners.seats)
+        columns = [
+            engine.settings.codec.actions_of(own, live.games, live.grid, own_seats)
+            for own, own_seats in zip(moves.T, seats.T, strict=True)
+        ]
+        return np.stack(columns, axis=1)
 
     def _endings(self) -> dict[str, np.ndarray]:
         """The last step's infos, (games, learners). All but `rival` are 0 until a game ends."""
@@ -190,11 +214,6 @@ for _name in OPTIONS.keys() - vars(EngineEnv).keys():
 class OneGameEnv(EngineEnv):
     """An environment of one game."""
 
-    def _attach(self, engine: Engine) -> None:
-        super()._attach(engine)
-        # The agents that `action_of` has reset in this game, by what was given and their team.
-        self._advisers: list[tuple[AgentLike, int, Agent]] = []
-
     @property
     def game(self) -> State:
         """A read-only snapshot of the game."""
@@ -221,24 +240,18 @@ class OneGameEnv(EngineEnv):
         The agent is reset the first time that it is asked in a game. With one learner, `player`
         can be left out.
         """
-        state, learners = self.game.blanked(), self._engine.learners.seats[0].tolist()
-        if state.over:
+        if self.game.over:
             raise InputError("the game is over, so there is no move to make; call reset()")
-        if player is None and len(learners) == 1:
-            player = learners[0]
-        seat = seat_of(player, self._codec.players)
-        move = self._adviser(agent, state, seat, learners).act(state, seat)
-        target, x, y = pack_move(move, seat, len(state.present), state.grid is not None)
-        return self._engine.settings.codec.action_of(
-            (x, y) if target == POINT else int(target), state, seat
-        )
+        seats = self._engine.learners.seats
+        if player is not None or seats.size > 1:
+            seats = np.array([[seat_of(player, self._codec.players)]])
+        action = self._actions_of(agent, seats)[0, 0]
+        return action if self._codec.actions == "heading" else int(action)
 
-    def _begin(self, seed: int | None, options: Any) -> tuple[np.ndarray, np.ndarray]:
+    def _begin(self, seed: int | None, options: Any) -> Views:
         changes = read_reset_options(options)
         changes.pop("reset_mask", None)  # Gymnasium's own vectors pass it on.
-        views = self._reset_engine(seed, changes)
-        self._advisers = []
-        return views
+        return self._reset_engine(seed, changes)
 
     def _ending(self, row: int) -> dict[str, Any]:
         """One learner's `_endings`, as plain numbers."""
@@ -251,15 +264,3 @@ class OneGameEnv(EngineEnv):
     def _refuse_step(self) -> None:
         self._engine.require_started()
         raise InputError("the game is over, so it cannot be stepped; call reset()")
-
-    def _adviser(self, given: AgentLike, state: State, seat: int, learners: list[int]) -> Agent:
-        team = state.rules.teams[seat]
-        known = [(t, agent) for g, t, agent in self._advisers if g is given or g == given]
-        for known_team, agent in known:
-            if known_team == team:
-                return agent
-        agent = own_agent(given, as_copy=bool(known))
-        seats = tuple(s for s in state.rules.teammates(seat) if s in learners or s == seat)
-        agent.reset(state, seats, self._engine.live.agent_seed(0))
-        self._advisers.append((given, team, agent))
-        return agent

@@ -8,13 +8,15 @@ from gymnasium.spaces import Discrete, MultiDiscrete, Space
 from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
-from ..guards.checks import InputError, as_array, brief
+from ..agents.protocol import AgentLike
+from ..encoding.own_observations import part_of
+from ..guards.checks import InputError, as_array, brief, is_list
 from ..setup.options import MAX_CYCLES, EnvOptions
 from ..states.state import State
 from .base import RENDER_FPS, RENDER_MODES, EngineEnv
 from .engine import Engine, Views
 from .resets import read_reset_options
-from .roles import player_name
+from .roles import player_name, seat_of
 from .single import one_learner_engine
 
 Infos = dict[str, Any]
@@ -22,6 +24,8 @@ Infos = dict[str, Any]
 
 class ManyGamesEnv(EngineEnv):
     """Stepping and resetting a batch, in each of Gymnasium's autoreset modes."""
+
+    _own_seeds: dict[int, int] = {}  # noqa: RUF012 - those given in a list; replaced, never changed
 
     def _attach_batch(self, engine: Engine, autoreset_mode: Any, shape: tuple[int, ...]) -> None:
         """`shape` is that of the rewards, and leads every other array's."""
@@ -32,7 +36,7 @@ class ManyGamesEnv(EngineEnv):
             "render_fps": RENDER_FPS,
         }
         self.autoreset_mode = autoreset_mode
-        self.single_observation_space = self._codec.observation_space()
+        self.single_observation_space = self._observation_space()
         self.single_action_space = self._codec.action_space()
 
     @property
@@ -45,17 +49,38 @@ class ManyGamesEnv(EngineEnv):
         self.metadata["autoreset_mode"] = _autoreset_mode(mode)
 
     def get_attr(self, name: str) -> tuple[Any, ...]:
-        """An attribute, once for each game, as Gymnasium's vectors give it."""
+        """The attribute `name` for each game, as Gymnasium's vectors give it."""
+        if name == "game":
+            return self.games
+        if name == "seat" and hasattr(self, name) and self._engine.started:
+            return tuple(self._engine.learners.seats[:, 0].tolist())
+        if name == "np_random_seed" and (first := self.np_random_seed) != -1:
+            return tuple(self._own_seeds.get(g, first + g) for g in range(self.num_envs))
         return (getattr(self, name),) * self.num_envs
 
     def set_attr(self, name: str, value: Any) -> None:
-        """Set `bots`, `max_cycles` or the like. All the games share the one value."""
+        """Set `bots`, `max_cycles` or the like. All the games share the one `value`."""
         if not isinstance(getattr(type(self), name, None), property):
             raise InputError(f"{brief(name)} cannot be set on an environment that is already made")
-        if name == "bots" and isinstance(value, list | tuple) and len(value) == self.num_envs:
-            # Gymnasium's vectors take a list to hold one value for each game.
-            value = value[0] if all(each is value[0] for each in value) else value
+        # Gymnasium's vectors take a list to hold one value for each game.
+        if is_list(value) and len(value) == self.num_envs:
+            if all(each is value[0] or np.array_equal(each, value[0]) for each in value):
+                value = value[0]
+            elif name != "bots":
+                raise InputError(f"the games of a batch share {name}; got {brief(value)}")
         setattr(self, name, value)
+
+    def action_of(self, agent: AgentLike, player: str | int | None = None) -> np.ndarray:
+        """The agent's move for each learner in each game, as actions that `step` takes.
+
+        With `player`, it is that player's alone: one action for each game. In a game that is over
+        the action waits. Raises if no action can say a move.
+        """
+        if player is not None:
+            seats = np.full((self.num_envs, 1), seat_of(player, self._codec.players))
+            return self._actions_of(agent, seats)[:, 0]
+        actions = self._actions_of(agent, self._engine.learners.seats)
+        return actions if len(self._shape) == 2 else actions[:, 0]
 
     @property
     def games(self) -> tuple[State, ...]:
@@ -80,17 +105,32 @@ class ManyGamesEnv(EngineEnv):
             which = as_array(which)
             if which.shape != (self.num_envs,) or which.dtype != np.bool_:
                 raise InputError(f"reset_mask must be {self.num_envs} booleans; got {brief(which)}")
-            which = None if changes and which.all() else which
-        return self._report(self._reset_engine(seed, changes, which))
+            is_changed = any(value is not None for value in changes.values())
+            which = None if is_changed and which.all() else which
+        observations, infos = self._report(self._reset_engine(seed, changes, which))
+        if is_list(seed):
+            self._own_seeds = self._own_seeds | {
+                g: int(each) for g, each in enumerate(np.array(seed, object)) if each is not None
+            }
+        elif seed is not None:
+            self._own_seeds = {}
+        return observations, infos | self._last_infos() if self._always_ends else infos
 
     def step(self, actions: Any) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, Infos]:
-        """Play an action for each game and learner."""
+        """Play `actions`, one for each game and learner. It returns what Gymnasium's vectors do."""
         engine, mode = self._engine, self.autoreset_mode
         engine.require_started()
         checked = self._codec.check_actions(actions, self._shape, "actions")
         if mode is AutoresetMode.DISABLED and (ended := np.flatnonzero(engine.ended())).size:
             raise InputError(f"game {ended[0]} is over; reset it with options={{'reset_mask': …}}")
         engine.inputs[...] = checked.reshape(engine.inputs.shape)
+        if mode is AutoresetMode.SAME_STEP and engine.has_functions:
+            with engine.all_or_nothing():  # The reset may fail after the step has been played.
+                return self._step(mode)
+        return self._step(mode)
+
+    def _step(self, mode: AutoresetMode) -> tuple[Any, np.ndarray, np.ndarray, np.ndarray, Infos]:
+        engine = self._engine
         observations, infos = self._report(engine.step())
         rewards, terminated = self._copy(engine.rewards), self._copy(engine.terminated)
         truncated = self._copy(engine.truncated)
@@ -98,12 +138,12 @@ class ManyGamesEnv(EngineEnv):
         if mode is AutoresetMode.SAME_STEP and (ended := engine.ended()).any():
             finals = self._finals(observations, infos, ended)
             observations, infos = self._report(engine.reset(None, {}, ended))
-            infos.update(finals)
+            infos |= finals | (self._last_infos() if self._always_ends else {})
         return observations, rewards, terminated, truncated, infos
 
     def _report(self, views: Views) -> tuple[Any, Infos]:
-        flat, masks = views if len(self._shape) == 2 else (views[0][:, 0], views[1][:, 0])
-        return self._present(flat, masks, self._copy(self._engine.dt))
+        seen, masks = views if len(self._shape) == 2 else (part_of(v, np.s_[:, 0]) for v in views)
+        return self._present(seen, masks, self._copy(self._engine.dt))
 
     def _last_infos(self) -> Infos:
         return {name: part.reshape(self._shape) for name, part in self._endings().items()}
@@ -114,11 +154,8 @@ class ManyGamesEnv(EngineEnv):
     def _finals(self, observations: Any, infos: Infos, ended: np.ndarray) -> Infos:
         """The last observation and info of the games that ended, as Gymnasium reports them."""
         final = np.full(self.num_envs, None, object)
-        for g in np.flatnonzero(ended):
-            if isinstance(observations, dict):
-                final[g] = {name: part[g].copy() for name, part in observations.items()}
-            else:
-                final[g] = observations[g].copy()
+        for g in np.flatnonzero(ended).tolist():
+            final[g] = _row_of(observations, g)
         final_info = {
             name: ended.copy() if name[0] == "_" else part for name, part in infos.items()
         }
@@ -200,9 +237,16 @@ class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
         return observations, infos | {f"_{name}": np.ones(self.num_envs, bool) for name in infos}
 
     def _last_infos(self) -> Infos:
-        ended = self._engine.ended()
+        ended = self._engine.ended() | self._always_ends
         infos = super()._last_infos() if ended.any() else {}
         return infos | {f"_{name}": ended.copy() for name in infos}
+
+
+def _row_of(observations: Any, g: int) -> Any:
+    """A copy, which does not keep the whole batch alive."""
+    if isinstance(observations, dict):
+        return {name: _row_of(part, g) for name, part in observations.items()}
+    return observations[g].copy()
 
 
 def _autoreset_mode(mode: Any) -> AutoresetMode:

@@ -10,6 +10,7 @@ from ..agents.registry import labelled, make_agent
 from ..agents.seated import SeatedAgents, warn_of_frozen_network
 from ..game.arrays import PLAYING
 from ..game.moves import pack_move, pack_moves
+from ..guards.checks import is_list
 from ..jit.compiler import direct
 from ..states.live_games import LiveGames
 from .roles import LEARNER, Roles, player_name
@@ -71,6 +72,8 @@ class Bots:
     def choose(self, live: LiveGames, moves: np.ndarray) -> None:
         """Write each bot's move in every game that is in play."""
         game, plain = live.games.game, []
+        if self._pools and (game["status"] != PLAYING).any():  # This step deals.
+            check_pools([pool for pool, _ in self._pools])
         for number in self._in_play:
             if number not in self._batched:
                 plain.append(number)
@@ -116,6 +119,14 @@ class Bots:
         objects, on_grid = len(state.instance.objects), state.grid is not None
         for seat, move in self._seated_by_game[g].moves(state).items():
             moves[g, seat] = pack_move(move, seat, objects, on_grid)
+
+
+def check_pools(bots: Any) -> None:
+    """A pool's weights can be edited in place. It must refuse them before any game is dealt."""
+    listed = bots.values() if isinstance(bots, dict) else bots if is_list(bots) else [bots]
+    for bot in listed:
+        if isinstance(bot, Pool):
+            bot.draw(())
 
 
 @direct

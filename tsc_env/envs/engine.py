@@ -1,8 +1,9 @@
 """The one implementation under every form of environment."""
 
+import contextlib
+import copy
 import itertools
-import secrets
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,17 +11,21 @@ from typing import Any
 import numpy as np
 
 from ..boards.deal import allocate_taken
-from ..game.arrays import MOVE, allocate_scratch
-from ..guards.checks import InputError, whole_number
+from ..encoding.own_observations import Seen
+from ..encoding.own_rewards import pay
+from ..game.arrays import MOVE, allocate_scratch, copy_records
+from ..guards.checks import InputError, as_plain, whole_number
 from ..guards.limits import require_memory, require_room
 from ..jit.compiler import specialise
 from ..replays.log import GameLog
 from ..replays.recorder import Recorder
-from ..setup.options import MAX_CYCLES
+from ..setup.options import MAX_CYCLES, OPTIONS
 from ..setup.settings import Settings
-from ..states.state import State
-from .bots import Bots
-from .resets import read_seeds, settings_for
+from ..states.state import Batch, State
+from .advisers import Advisers
+from .bots import Bots, check_pools
+from .next_seeds import GivenSeeds, NextSeeds
+from .resets import changes_to, read_seeds, settings_for
 from .roles import Roles, seat_bots
 from .threads import Threads
 from .transition import (
@@ -40,7 +45,7 @@ FITTED_FROM = 256
 _ROW_BYTES = 200  # of a learner's actions, rewards and infos in a step, at most
 
 # Observations and masks, shaped (games, learners, …). They are new on every call.
-Views = tuple[np.ndarray, np.ndarray]
+Views = tuple[Any, np.ndarray]
 
 
 class Engine:
@@ -51,6 +56,8 @@ class Engine:
     """
 
     recorder: Recorder | None = None
+    advisers: Advisers | None = None
+    _before: Batch | None = None  # the games as they were, inside `all_or_nothing`
 
     def __init__(
         self,
@@ -82,7 +89,8 @@ class Engine:
         self.rewards, self.dt = np.zeros(shape), np.zeros(shape)
         self.terminated, self.truncated = np.zeros(shape, np.bool_), np.zeros(shape, np.bool_)
         self.endings = np.zeros(shape, ENDING)
-        self.started = self._is_seeded = False
+        self.started, self._seeds = False, NextSeeds()
+        self.seen_space = codec.seen_space(settings.sample)
         self._origin: State | None = None  # what each game is played on from
         self._workers = Threads()
         self._connect()
@@ -94,33 +102,53 @@ class Engine:
 
         The options hold until the next reset of every game.
         """
-        seeds = read_seeds(seed, self.count)
-        if which is None:
-            if options or self.settings is not self._usual or self.roles is not self._usual_roles:
-                self._adopt(dict(options))
-        elif not self.started and not which.all():
+        seeds, changes = read_seeds(seed, self.count), changes_to(self._usual.options, options)
+        if which is not None and not self.started and not which.all():
             raise InputError("the first reset must reset every game")
-        elif options:
-            raise InputError(f"{next(iter(options))} can be given only to a reset of every game")
-        self._is_seeded |= len(seeds) > 0
-        if isinstance(seeds, dict):
-            seeds = self._unasked_seeds(which is None) | seeds
-        self._requests[:] = DEAL_NEXT if which is None else np.where(which, DEAL_NEXT, KEEP)
-        if len(seeds):
-            rows = np.arange(self.count)
-            if isinstance(seeds, dict):
-                rows, seeds = np.array(list(seeds)), np.array(list(seeds.values()), np.uint64)
-            is_dealt = self._requests[rows] != KEEP
-            self.live.games.game["seed"][rows[is_dealt]] = seeds[is_dealt]
-            self._requests[rows[is_dealt]] = DEAL_SEEDED
-        self.started = True
-        return self._begin(self._run(True))
+        if which is not None and changes:
+            raise InputError(f"{next(iter(changes))} can be given only to a reset of every game")
+        if self.has_functions or self._usual.has_functions or any(map(callable, changes.values())):
+            with self.all_or_nothing():
+                return self._reset(seeds, changes, which)
+        return self._reset(seeds, changes, which)
 
     def step(self) -> Views:
         """Play `inputs`. A game that had ended is dealt anew instead."""
-        if self.roles.bots:
-            self.bots.choose(self.live, self._moves)
-        return self._begin(self._run(False))
+        if not self._is_watched:
+            return self._step(None)
+        with self.all_or_nothing() as before:
+            return self._step(before)
+
+    @contextlib.contextmanager
+    def all_or_nothing(self) -> Iterator[Batch]:
+        """If a user's function fails inside, the games go back to the copy that this gives."""
+        if self._before is not None:
+            yield self._before
+            return
+        parts = {**vars(self), "_seeds": copy.copy(self._seeds)}
+        outputs = self.rewards, self.dt, self.terminated, self.truncated, self.endings
+        saved = [
+            (array, copy_records(array))
+            for array in (*outputs, self.learners.seats, self.learners.listing)
+            if array is not None
+        ]
+        before = self._before = self.live.copy()
+        try:
+            yield before
+        except BaseException:
+            if self.roles is not parts["roles"]:
+                self.bots.seat(parts["roles"], before.rules.teams)
+            vars(self).update(parts)
+            self.live.restore(before)
+            for array, content in saved:
+                array[...] = content
+            if self.recorder is not None:
+                self.recorder.forget()
+            raise
+        finally:
+            self._before = None
+        if self.recorder is not None:
+            self.recorder.tell()
 
     def dealt(self) -> np.ndarray:
         """The games that the last call dealt."""
@@ -168,11 +196,18 @@ class Engine:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _workers=Threads())
+        if "_seeds" not in state:  # Release 0.2 pickled it.
+            self._seeds = NextSeeds(self.started, state["_is_seeded"])
         self._connect()
 
     def _connect(self) -> None:
-        """Build the kernel's arguments."""
-        live, learners = self.live, self.learners
+        """Build the kernel's arguments, and note what Python has to add to its work."""
+        live, learners, settings = self.live, self.learners, self.settings
+        self.has_functions = settings.has_functions
+        self._seeds_deals = settings.is_listed or settings.maker is not None
+        self._is_watched = callable(settings.reward) or settings.codec.encoder is not None
+        is_flat = settings.codec.observation == "flat"
+        self._is_bare = is_flat and not self._is_watched and self._origin is None
         is_heading = self.settings.codec.actions == "heading"
         self.inputs = learners.velocities if is_heading else learners.choices
         bounds = [self.count * part // self._threads for part in range(self._threads + 1)]
@@ -180,6 +215,7 @@ class Engine:
             Shard(
                 first=first,
                 last=last,
+                next_deal=DEAL_SEEDED if self._seeds_deals else DEAL_NEXT,
                 draw_seat=self.roles.is_drawn,
                 most_steps=self._most_steps + (self._origin.steps if self._origin else 0),
                 games=live.games,
@@ -214,38 +250,78 @@ class Engine:
             self._workers.run([partial(self._call, shard, *rest) for shard in self._shards])
         return observations, masks
 
-    def _begin(self, views: Views) -> Views:
-        """Finish setting up the games that the kernel has just dealt, and log them all."""
-        if self._origin is not None or self.roles.bots:
-            views = self._set_up_dealt(views)
+    def _reset(self, seeds: GivenSeeds, changes: dict[str, Any], which: np.ndarray | None) -> Views:
+        is_unusual = self.settings is not self._usual or self.roles is not self._usual_roles
+        if which is None and (changes or is_unusual):
+            self._adopt(changes)
+        else:
+            check_pools(self.roles.bots)
+        is_listed = self.settings.is_listed
+        seeds = self._seeds.with_unasked(seeds, self.count, which is None, self._origin, is_listed)
+        self._requests[:] = DEAL_NEXT if which is None else np.where(which, DEAL_NEXT, KEEP)
+        if len(seeds) or self._seeds_deals:
+            self._seed_deals(seeds)
+        if self.live.maker is not None:  # A function need not give a seed the same walls twice.
+            for shard in self._shards:
+                shard.scratch.floods["source"] = -1
+        self.started = True
+        return self._finish(self._run(True), None, has_stepped=False)
+
+    def _step(self, before: Batch | None) -> Views:
+        if self.roles.bots:
+            self.bots.choose(self.live, self._moves)
+        if self._seeds_deals and (ended := self.ended()).any():
+            self._requests[:] = np.where(ended, DEAL_NEXT, KEEP)
+            self._seed_deals({})
+        views = self._run(False)
+        if self._is_bare and not (self.recorder or self.advisers or self.roles.bots):
+            return views
+        return self._finish(views, before, has_stepped=True)
+
+    def _seed_deals(self, given: GivenSeeds) -> None:
+        rows, last = self.dealt(), self.live.games.game["seed"]
+        seeds = copy.copy(self._seeds)  # It counts on only once the boards have been made.
+        self.live.prepare_deals(rows, seeds.take(rows, last, given, self.settings.is_listed))
+        self._seeds, self._requests[rows] = seeds, DEAL_SEEDED
+
+    def _finish(self, views: Views, before: Batch | None, has_stepped: bool) -> Views:
+        """All that Python adds to the kernel's work. A user's functions may fail, so come first."""
+        rows = self.dealt()
+        if not self._is_bare:
+            if self._origin is not None and len(rows):
+                views = self._resume(self._origin, rows)
+            if before is not None and callable(reward := self.settings.reward):
+                paid = pay(reward, before, self.live.games, rows)
+                has_bots = paid.shape != self.rewards.shape
+                seats = self.learners.seats
+                self.rewards[...] = np.take_along_axis(paid, seats, 1) if has_bots else paid
+            views = self._observe(views[0]), views[1]
+        if self.roles.bots and len(rows):
+            self.bots.begin(self.live, rows, self.learners.seats)
+        if self.advisers is not None:
+            self.advisers.forget(rows)
         if self.recorder is not None:
             scenario = self.settings.scenario.name
-            logs = {g: GameLog(scenario, self.bots.names(g)) for g in self.dealt().tolist()}
-            self.recorder.follow(self.live, logs)
+            logs = {g: GameLog(scenario, self.bots.names(g)) for g in rows.tolist()}
+            self.recorder.look(self.live, logs, has_stepped)
+            if self._before is None:
+                self.recorder.tell()
         return views
 
-    def _set_up_dealt(self, views: Views) -> Views:
-        if not len(rows := self.dealt()):
-            return views
-        if self._origin is not None:
-            self.live.resume(self._origin, rows)
-            if self.roles.is_drawn:
-                self.learners.seats[rows] = drawn_seat(self._origin.arrays)
-            self._requests[:] = KEEP
-            views = self._run(True)
-            self._requests[rows] = DEAL_NEXT  # for `dealt`
-        if self.roles.bots:
-            self.bots.begin(self.live, rows, self.learners.seats)
+    def _resume(self, origin: State, rows: np.ndarray) -> Views:
+        self.live.resume(origin, rows)
+        if self.roles.is_drawn:
+            self.learners.seats[rows] = drawn_seat(origin.arrays)
+        self._requests[:] = KEEP
+        views = self._run(True)
+        self._requests[rows] = DEAL_NEXT  # for `dealt`
         return views
 
-    def _unasked_seeds(self, is_every_game: bool) -> dict[int, int]:
-        """For games that are given none. Those left out go on with their own streams."""
-        if is_every_game and self._origin is not None:
-            return dict.fromkeys(range(self.count), self._origin.arrays.game["seed"].item())
-        # There is no stream until the user gives a seed, or copies would share it.
-        if not self.started or (is_every_game and not self._is_seeded):
-            return {g: secrets.randbits(63) for g in range(self.count)}
-        return {}
+    def _observe(self, flat: Any) -> Seen:
+        codec = self.settings.codec
+        if codec.encoder is not None:
+            return codec.encode(self.seen_space, self.live.copy(), self.learners.seats)
+        return flat if codec.observation == "flat" else codec.split(flat)
 
     def _adopt(self, changes: dict[str, Any]) -> None:
         """All that can fail comes before anything is changed."""
@@ -257,6 +333,7 @@ class Engine:
         if settings is not self.settings:
             live = settings.live_games(self.count)
             live.games.game["seed"] = self.live.games.game["seed"]
+        check_pools(changes.get("bots", self._usual_roles.bots))
         if "bots" in changes:
             self._seat(changes["bots"])
         elif self.roles is not self._usual_roles:
@@ -270,7 +347,9 @@ class Engine:
             self._connect()
 
     def _seat(self, bots: Any) -> Roles:
-        roles = seat_bots(bots, self.roles)
+        if bots is None and self.roles.bots:
+            bots = OPTIONS["bots"].default_in(self.settings.scenario.name)
+        roles = seat_bots(as_plain(bots), self.roles)
         self.bots.seat(roles, self.settings.rules.teams)
         self.roles = roles
         return roles

@@ -9,6 +9,7 @@ import numpy as np
 from gymnasium import spaces
 from pettingzoo import ParallelEnv
 
+from ..encoding.own_observations import part_of
 from ..guards.checks import InputError, brief
 from ..setup.settings import Settings
 from .base import INTEGERS, RENDER_FPS, RENDER_MODES, OneGameEnv
@@ -32,7 +33,7 @@ class PettingZooEnv(OneGameEnv):
         }
         self.possible_agents = [player_name(seat) for seat in roles.learners]
         self.agents: list[str] = []
-        self.observation_spaces = {a: self._codec.observation_space() for a in self.possible_agents}
+        self.observation_spaces = {a: self._observation_space() for a in self.possible_agents}
         self.action_spaces = {agent: self._codec.action_space() for agent in self.possible_agents}
         self._rows = list(enumerate(self.possible_agents))
         self._choices = self._codec.choices
@@ -63,25 +64,27 @@ class PettingZooEnv(OneGameEnv):
         """The step that is being reported ended the game."""
 
     def _report(
-        self, flat: np.ndarray, masks: np.ndarray
+        self, seen: Any, masks: np.ndarray
     ) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
         engine = self._engine
         dt, paid = engine.dt.item(0), engine.rewards.item
         finished, cut_off = engine.terminated.item(0), engine.truncated.item(0)
-        has_mask = self._codec.mask == "observation"
+        is_usual = self._codec.mask == "observation" and type(seen) is not dict
         observations: ByAgent = {}
         rewards, terminations, truncations, infos = {}, {}, {}, {}
         for row, agent in self._rows:
-            if has_mask:  # The usual case of `_present`, without the call.
-                observations[agent] = {"observation": flat[0, row], "action_mask": masks[0, row]}
+            if is_usual:  # The usual case of `_present`, without the call.
+                observations[agent] = {"observation": seen[0, row], "action_mask": masks[0, row]}
                 infos[agent] = {"dt": dt}
             else:
-                observations[agent], infos[agent] = self._present(flat[0, row], masks[0, row], dt)
+                own = part_of(seen, (0, row))
+                observations[agent], infos[agent] = self._present(own, masks[0, row], dt)
             rewards[agent] = paid(row)
             terminations[agent] = finished
             truncations[agent] = cut_off
         if finished or cut_off:
             self._on_end()
+        if finished or cut_off or self._always_ends:
             for row, agent in self._rows:
                 infos[agent] |= self._ending(row)
         return observations, rewards, terminations, truncations, infos

@@ -7,8 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..game.rules import RULE_OPTIONS
-from ..guards.checks import InputError, brief, is_list, is_whole, refuse_unknown, seed_number
-from ..setup.options import GAME_OPTIONS, OPTIONS
+from ..guards.checks import (
+    InputError,
+    as_plain,
+    brief,
+    is_list,
+    is_whole,
+    refuse_unknown,
+    seed_number,
+)
+from ..setup.options import GAME_OPTIONS, OPTIONS, Options
 from ..setup.settings import Settings
 from ..states.state import State
 
@@ -24,7 +32,16 @@ def read_reset_options(options: Any) -> dict[str, Any]:
         raise InputError(f"a reset's options must be a dict; got {brief(options)}")
     alike = [key for key in options if difflib.get_close_matches(str(key), _KNOWN, cutoff=0.8)]
     refuse_unknown("option of reset", [*alike, *options.keys() & _FIXED], _KNOWN)
-    return {key: value for key, value in options.items() if key in _KNOWN and value is not None}
+    return {key: value for key, value in options.items() if key in _KNOWN}
+
+
+def changes_to(usual: Options, given: Mapping[str, Any]) -> dict[str, Any]:
+    """None means the default, so it changes only an option that the environment was given."""
+    return {
+        name: as_plain(value)
+        for name, value in given.items()
+        if value is not None or getattr(usual, name, None) is not None
+    }
 
 
 def settings_for(state: Any, usual: Settings, changes: Mapping[str, Any]) -> Settings:
@@ -33,7 +50,7 @@ def settings_for(state: Any, usual: Settings, changes: Mapping[str, Any]) -> Set
         raise InputError(
             f"state must be a snapshot, such as env.unwrapped.game; got {brief(state)}"
         )
-    if fixed := sorted(changes.keys() & GAME_OPTIONS.keys()):
+    if fixed := [name for name in GAME_OPTIONS if changes.get(name) is not None]:
         raise InputError(
             f"a state has its own board and rules, so {fixed[0]} cannot be set with one"
         )
@@ -45,7 +62,7 @@ def settings_for(state: Any, usual: Settings, changes: Mapping[str, Any]) -> Set
             "use the environment's own, env.unwrapped.game"
         )
     rules = {name: getattr(state.rules, name) for name in RULE_OPTIONS}
-    settings = usual.with_options({**changes, **rules, "instance": state.instance})
+    settings = usual.with_options({**changes, **rules, "instance": state.instance, "order": None})
     if settings.rules != state.rules or settings.codec.on_grid != (state.grid is not None):
         raise InputError("the state is from another scenario, or from a game with other actions")
     return settings

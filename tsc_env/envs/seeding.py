@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..guards.checks import is_whole
+from ..guards.checks import InputError, brief, is_whole
 
 
 class Seeded:
@@ -13,18 +13,24 @@ class Seeded:
 
     _np_random: np.random.Generator | None = None
     _np_random_seed: int | None = None
+    _seed_bits = -1  # those that a drawn seed may have
     _is_unused = True  # whether no game has been seeded from the generator that is there now
 
     @property
     def np_random(self) -> np.random.Generator:
         """Wrappers draw from it. Set it, and the next reset takes its seed from it."""
         if self._np_random is None:
-            self._np_random_seed = secrets.randbits(63)
+            self._np_random_seed = secrets.randbits(63) & self._seed_bits
             self._np_random = np.random.default_rng(self._np_random_seed)
         return self._np_random
 
     @np_random.setter
     def np_random(self, generator: np.random.Generator) -> None:
+        if generator is not None and not hasattr(generator, "integers"):
+            raise InputError(
+                f"np_random must be one numpy Generator, which seeds all the games; got "
+                f"{brief(generator)}. For a seed to each game, give reset a list"
+            )
         self._np_random, self._np_random_seed, self._is_unused = generator, -1, True
 
     @property
@@ -38,7 +44,7 @@ class Seeded:
         if seed is not None or not self._is_unused:
             return seed
         if self._np_random_seed == -1:
-            return int(self.np_random.integers(2**63))
+            return int(self.np_random.integers(2**63)) & self._seed_bits
         return None if may_stay_unseeded else self.np_random_seed
 
     def _note_reset(self, given: Any, used: Any) -> None:

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import gymnasium
 import numpy as np
 
+from ..encoding.own_observations import Seen, part_of
 from ..guards.checks import InputError, seed_number
 from ..setup.options import EnvOptions, read_options
 from ..setup.settings import settle
@@ -32,7 +33,7 @@ class GymnasiumEnv(OneGameEnv, gymnasium.Env):
         self, scenario: str, seat: int | None = None, **options: Unpack[EnvOptions]
     ) -> None:
         self._attach(one_learner_engine(scenario, seat, options))
-        self.observation_space = self._codec.observation_space()
+        self.observation_space = self._observation_space()
         self.action_space = self._codec.action_space()
         self._choices = self._codec.choices
 
@@ -46,7 +47,8 @@ class GymnasiumEnv(OneGameEnv, gymnasium.Env):
     ) -> tuple[Any, dict[str, Any]]:
         """Begin a game. `options` change the game's until the next reset, or give a `state`."""
         seed = None if seed is None else seed_number(seed)
-        return self._report(*self._begin(seed, options))
+        observation, info = self._report(*self._begin(seed, options))
+        return observation, info | self._ending(0) if self._always_ends else info
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         """Play the learner's action and the bots' moves."""
@@ -58,7 +60,7 @@ class GymnasiumEnv(OneGameEnv, gymnasium.Env):
         engine.inputs[0, 0] = action
         observation, info = self._report(*engine.step())
         terminated, truncated = engine.terminated.item(), engine.truncated.item()
-        if terminated or truncated:
+        if terminated or truncated or self._always_ends:
             info |= self._ending(0)
         return observation, engine.rewards.item(), terminated, truncated, info
 
@@ -69,9 +71,9 @@ class GymnasiumEnv(OneGameEnv, gymnasium.Env):
             raise InputError("heading actions have no mask")
         return np.frombuffer(self._legal, np.bool_).copy()
 
-    def _report(self, flat: np.ndarray, masks: np.ndarray) -> tuple[Any, dict[str, Any]]:
+    def _report(self, seen: Seen, masks: np.ndarray) -> tuple[Any, dict[str, Any]]:
         self._legal = masks.tobytes()  # The user may write on the array.
-        return self._present(flat[0, 0], masks[0, 0], self._engine.dt.item())
+        return self._present(part_of(seen, (0, 0)), masks[0, 0], self._engine.dt.item())
 
 
 SingleGame = GymnasiumEnv  # A spec that Gymnasium saved may name it so.

@@ -26,6 +26,7 @@ class Shard(NamedTuple):
 
     first: int
     last: int
+    next_deal: int  # what a step asks for a game that has ended: DEAL_SEEDED if Python seeds it
     draw_seat: bool  # whether the one learner's seat is drawn for each game
     most_steps: int  # Gymnasium's time limit, which unlike the cut-off the game knows nothing of
     games: Games
@@ -88,7 +89,7 @@ def transition(
         if not is_reset:
             for index in range(first, last):
                 g = unsigned(index)
-                shard.requests[g] = KEEP if games.game[g].status == PLAYING else DEAL_NEXT
+                shard.requests[g] = KEEP if games.game[g].status == PLAYING else shard.next_deal
                 for row in range(rows):
                     decode(games, learners, shard.moves, g, row)
             step(games, grid, shard.scratch, shard.moves, first, last)

@@ -18,6 +18,7 @@ Record = Any  # One element of a structured array. Kernels read and write its fi
 
 # A move's target is an object's index, or one of these.
 WAIT, POINT = -1, -2
+UNSEEN = -3  # in place of the last target, of a player that an encoder may not see
 # A game's status.
 PLAYING, FINISHED, CUT_OFF = 0, 1, 2
 # What the players are after.
@@ -177,7 +178,9 @@ def new_records(shape: tuple[int, ...], kind: np.dtype) -> np.ndarray:
 
 def copy_records(records: np.ndarray) -> np.ndarray:
     """As bytes, for the same reason."""
-    return np.ndarray(records.shape, records.dtype, bytearray(records.tobytes()))
+    if len(records) <= 1:
+        return np.ndarray(records.shape, records.dtype, bytearray(records.tobytes()))
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 def with_states(

@@ -3,13 +3,19 @@
 import numpy as np
 
 from ..jit import lanes
-from ..jit.compiler import inline, subroutine, unsigned
+from ..jit.compiler import inline, kernel, subroutine, unsigned
 from ..jit.lanes import WIDTH
 from .arrays import Games, Grid, Scratch, board_of
 from .paths import cell_at, flood
 
 # A sweep serves all the objects at once, but a path needs one more for each turn from up to down.
 _MOST_SWEEPS, _MOST_SWEPT_CELLS = 24, 2**16
+
+
+@kernel
+def fill_all_paths(games: Games, grid: Grid, scratch: Scratch) -> None:
+    for g in range(len(games.game)):
+        fill_paths(games, grid, scratch, g)
 
 
 @subroutine

@@ -1,10 +1,11 @@
 """Our one error for bad input, and the small checks that raise it."""
 
 import difflib
+import inspect
 import math
 import numbers
 import reprlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -32,7 +33,24 @@ def is_whole(value: object) -> bool:
 
 
 def is_list(value: object) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+
+
+def as_plain(value: Any) -> Any:
+    """Another library's lists and dicts, such as Hydra's, as Python's own. Others stay the same."""
+    if isinstance(value, list | tuple | dict | np.ndarray) or hasattr(value, "act"):
+        return value
+    if isinstance(value, Mapping):
+        return {key: as_plain(each) for key, each in value.items()}
+    return list(map(as_plain, value)) if is_list(value) else value
+
+
+def name_of(function: Any) -> str:
+    """What an error calls a user's function or object."""
+    function = getattr(function, "func", function)  # of a partial
+    return getattr(function, "__name__", type(function).__name__)
 
 
 def as_array(value: Any) -> np.ndarray:
@@ -90,6 +108,16 @@ def refuse_unknown(kind: str, names: Iterable[Any], known: Collection[str]) -> N
             hint = f" (did you mean {close[0]!r}?)" if close else ""
             listed = ", ".join(known) or "none"
             raise InputError(f"unknown {kind} {brief(name)}{hint}; allowed: {listed}")
+
+
+def require_arguments(what: str, function: Any, *names: str) -> None:
+    """Refuse a user's function that cannot be called with these, before a game needs it."""
+    try:
+        inspect.signature(function).bind(*names)
+    except TypeError as error:
+        raise InputError(f"{what} must take ({', '.join(names)}): {error}") from None
+    except ValueError:  # A built-in does not say what it takes.
+        pass
 
 
 def _is_real(value: object) -> bool:

@@ -48,8 +48,8 @@ def run_game(
 ) -> Result:
     """Play one game, with an agent for each seat, or for each team if there are fewer of those.
 
-    A seed gives the same board as in `env.reset`. Agents see the whole state, so `nearest`, `mask`
-    and `reward` are checked and change nothing.
+    A seed gives the same board as in `env.reset`. Agents see the whole state, so `nearest`, `mask`,
+    `reward`, `observation` and `outcome` are checked and change nothing.
     """
     if isinstance(agents, str) or not isinstance(agents, Sequence) or not agents:
         raise InputError(f"agents must be a list, one for each team or seat; got {brief(agents)}")

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ..agents.seats import check_mask, check_reset, check_seat
-from ..encoding.codec import HEADING_REACH, Codec, make_codec
-from ..game.arrays import POINT, WAIT, Games, Grid, select
+from ..encoding.codec import HEADING_REACH, Codec, mask_place
+from ..encoding.own_observations import Encoder, part_of
+from ..game.arrays import POINT, WAIT, select
 from ..game.moves import Move
 from ..guards.checks import InputError, brief, flag, whole_number
 from ..guards.limits import MAX_OBJECTS
@@ -19,14 +20,16 @@ from ..states.state import Batch, State
 class PolicyAgent:
     """Plays any function from an observation to an action.
 
-    Give it the `actions`, `nearest`, `mask` and `sight` that the policy was trained with. With
-    `mask="info"` the policy gets the flat vector alone. A smaller board is padded to `objects`, as
-    it is in an environment that holds boards of several sizes. Given the `max_dt` and `reach` of
-    its training, it refuses a game with others.
+    Give it the `observation`, `actions`, `nearest`, `mask` and `sight` that `policy` was trained
+    with. With `mask="info"` the policy gets the observation without the mask. A smaller board is
+    padded to `objects`, as it is in an environment that holds boards of several sizes. Given the
+    `max_dt` and `reach` of its training, it refuses a game with others.
 
     With `batched`, the policy is never copied. It is called once a step, with a row for each game
     and seat that the agent holds, and returns an action for each row.
     """
+
+    observation: str | Encoder | None = None
 
     def __init__(
         self,
@@ -40,6 +43,7 @@ class PolicyAgent:
         max_dt: float | None = None,
         reach: float | None = None,
         batched: bool = False,
+        observation: Literal["flat", "entities"] | Encoder | None = None,
     ) -> None:
         if not callable(policy):
             raise InputError(f"policy must be a function of an observation; got {brief(policy)}")
@@ -47,6 +51,7 @@ class PolicyAgent:
             actions=actions, nearest=nearest, mask=mask, sight=sight, max_dt=max_dt, reach=reach
         )
         self.policy, self.actions, self.mask = policy, actions, mask
+        self.observation = Options(observation=observation).observation
         self.nearest, self.sight = given.nearest, given.sight
         self.max_dt, self.reach = given.max_dt, given.reach
         self.objects = whole_number("objects", objects, 0, MAX_OBJECTS)
@@ -61,7 +66,7 @@ class PolicyAgent:
         """Show the policy this seat's observation, and return its action as a move."""
         seat = check_seat(state, seat)
         codec = self._codec(state, len(state.instance.objects))
-        target, x, y = self._ask(codec, state.arrays, state.grid, seat)[0].tolist()
+        target, x, y = self._ask(codec, state, np.array([seat]))[0].tolist()
         return (x, y) if target == POINT else target
 
     @property
@@ -77,17 +82,27 @@ class PolicyAgent:
         is_target = codec.actions == "target"
         answer = np.full(batch.scores.shape, WAIT) if is_target else batch.positions.copy()
         if len(asked[0]):
-            moves = self._ask(codec, select(batch.arrays, asked[0]), batch.grid, asked[1])
+            moves = self._ask(codec, batch, asked[1], asked[0])
             points = np.column_stack((moves["x"], moves["y"]))
             answer[asked] = moves["target"] if is_target else points
         return answer
 
-    def _ask(self, codec: Codec, games: Games, grid: Grid | None, seats: Any) -> np.ndarray:
-        flat, masks, learners = codec.view_all(games, grid, seats)
-        rows, shape = (np.s_[:, 0], (len(flat),)) if self.batched else (np.s_[0, 0], ())
-        seen: Any = flat[rows]
+    def _ask(
+        self, codec: Codec, game: State | Batch, seats: np.ndarray, rows: np.ndarray | None = None
+    ) -> np.ndarray:
+        """A MOVE for each of `seats`, in a state or in those `rows` of a batch."""
+        games = game.arrays if rows is None else select(game.arrays, rows)
+        seen: Any
+        seen, masks, learners = codec.view_all(games, game.grid, seats)
+        if codec.encoder is not None:
+            batch = game.repeat(1) if isinstance(game, State) else game[np.asarray(rows)]
+            seen = codec.encode(codec.seen_space(lambda: batch), batch, learners.seats)
+        elif codec.observation == "entities":
+            seen = codec.split(seen)
+        own, shape = (np.s_[:, 0], (len(masks),)) if self.batched else (np.s_[0, 0], ())
+        seen = part_of(seen, own)
         if codec.mask == "observation":
-            seen = {"observation": seen, "action_mask": masks[rows]}
+            seen = codec.with_mask(seen, masks[own])
         whose = "the policy's actions" if self.batched else "the policy's action"
         return codec.moves_of(codec.check_actions(self.policy(seen), shape, whose), games, learners)
 
@@ -108,8 +123,16 @@ class PolicyAgent:
             raise InputError(f"this policy needs a game that is set up with actions={actions!r}")
         for name, usual in (("max_dt", 1.0), ("reach", HEADING_REACH)):
             _check_rule(name, getattr(self, name), getattr(rules, name), usual, actions)
-        shape = len(rules.teams), max(self.objects, objects), on_grid
-        return make_codec(actions, self.nearest, self.mask or "observation", *shape, self.sight)
+        return Codec(
+            actions=actions,
+            nearest=self.nearest,
+            mask=mask_place(actions, self.mask or "observation"),
+            players=len(rules.teams),
+            objects=max(self.objects, objects),
+            on_grid=on_grid,
+            sight=self.sight,
+            observation=self.observation or "flat",
+        )
 
 
 def _check_rule(name: str, trained: Any, played: Any, usual: float, actions: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
-from ..guards.checks import one_of
+from ..guards.checks import as_plain, one_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Check = Callable[[str, Any], Any]  # takes the name and a value, and returns the value to use
@@ -35,7 +35,7 @@ class Option:
             return None
         if self.choices:
             return one_of(name, value, self.choices)
-        return value if self.check is None else self.check(name, value)
+        return as_plain(value) if self.check is None else self.check(name, value)
 
     def shown_default(self, scenario: str | None = None) -> str:
         if self.default_text or scenario or not isinstance(self.default, dict):

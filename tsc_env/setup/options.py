@@ -14,6 +14,9 @@ import numpy as np
 from ..agents.protocol import AgentLike
 from ..boards.instance import Instance
 from ..boards.request import BoardRequest
+from ..boards.sources import BoardFunction
+from ..encoding.own_observations import Encoder, check_observation
+from ..encoding.own_rewards import RewardFunction, check_reward
 from ..guards.checks import positive_number, real_number, refuse_unknown, whole_number
 from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from .declaring import Option, declarations
@@ -25,7 +28,7 @@ Kind = TypeVar("Kind", bound=type)
 Whole = int | np.integer
 Number = float | np.number
 Numbers = Sequence[Number] | np.ndarray
-Board = Instance | str | os.PathLike[str]
+Board = Instance | str | os.PathLike[str] | np.ndarray
 Bots = AgentLike | Sequence[AgentLike] | Mapping[Any, AgentLike]
 
 
@@ -105,8 +108,12 @@ class GameOptions(TypedDict, total=False):
         Number | None, Option("The time from one arrival to the next.", 25, real_number)
     ]
     instance: Annotated[
-        Board | Sequence[Board] | None,
-        Option("A board or its file, or several to draw from, in place of a random board."),
+        Board | Sequence[Board] | BoardFunction | None,
+        Option("Your own boards: one, a set, their file, or a function that makes one."),
+    ]
+    order: Annotated[
+        Literal["random", "listed"] | None,
+        Option("Whether a set's boards are drawn, or each is played in its turn.", "random"),
     ]
     objective: Annotated[
         Literal["points", "makespan", "distance", "waiting"] | None,
@@ -162,8 +169,24 @@ class MatchOptions(GameOptions, total=False):
         Option("Where the mask of legal actions goes.", "observation"),
     ]
     reward: Annotated[
-        Literal["points", "margin", "win", "progress", "cost"] | None,
-        Option("What a step pays.", _by_scenario("progress", competition="points")),
+        Literal["points", "margin", "win", "progress", "cost"] | RewardFunction | None,
+        Option(
+            "What a step pays: points, margin, win, progress, cost, or your own function.",
+            _by_scenario("progress", competition="points"),
+            check_reward,
+        ),
+    ]
+    observation: Annotated[
+        Literal["flat", "entities"] | Encoder | None,
+        Option(
+            "What a learner sees: flat (one vector), entities (its parts), or your own encoder.",
+            "flat",
+            check_observation,
+        ),
+    ]
+    outcome: Annotated[
+        Literal["end", "always"] | None,
+        Option("Which infos have the keys that say how a game ended.", "end"),
     ]
 
 

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..boards.packed_recipes import PackedRecipes, pack_recipes
-from ..boards.preparing import count_players, given_boards, prepare_boards
+from ..boards.packed_recipes import AS_LISTED, AT_RANDOM, PackedRecipes, pack_recipes
+from ..boards.preparing import count_players, prepare_boards
 from ..boards.recipe import Recipe
-from ..encoding.codec import HEADING_REACH, Codec, make_codec
+from ..boards.sources import BoardMaker, board_maker, given_boards, without_limits
+from ..encoding.codec import HEADING_REACH, Codec, mask_place
+from ..encoding.own_rewards import RewardFunction
 from ..game.rules import Rules
 from ..guards.checks import (
     InputError,
@@ -20,6 +22,7 @@ from ..guards.checks import (
     one_of,
 )
 from ..states.live_games import LiveGames
+from ..states.state import Batch
 from .options import MAX_CYCLES, OPTIONS, Options, or_default
 from .scenarios import SCENARIOS, Scenario
 
@@ -32,17 +35,34 @@ class Settings:
     recipes: PackedRecipes
     rules: Rules
     codec: Codec
-    reward: str
+    reward: str | RewardFunction
+    maker: BoardMaker | None = None  # With one, `boards` and `recipes` hold only a sample.
+
+    @property
+    def is_listed(self) -> bool:
+        return self.recipes.choice == AS_LISTED
+
+    @property
+    def has_functions(self) -> bool:
+        """Whether a user's own function makes the boards, the rewards or the observations."""
+        return any(map(callable, (self.maker, self.reward, self.codec.encoder)))
+
+    def sample(self) -> Batch:
+        """The game of seed 0."""
+        return self.live_games(1).start(0).repeat(1)
 
     def live_games(self, games: int) -> LiveGames:
-        return LiveGames(self.boards, self.recipes, self.rules, games)
+        return LiveGames(self.boards, self.recipes, self.rules, games, self.maker)
 
     def with_options(self, changes: Mapping[str, Any]) -> "Settings":
         """These settings with some options changed, which the same spaces must fit."""
         ours, changes = self.codec, dict(changes)
-        if changes.get("instance") is None:
-            changes.pop("instance", None)
-        else:  # It takes the place of the options that describe a board.
+        # An instance takes the place of the options that describe a board.
+        if callable(changes.get("instance")):
+            replaced = ["size", "starts", "wall_density", "order"]
+            replaced += ["values", "arrivals", "arrival_interval"]
+            changes = dict.fromkeys(replaced) | {"objects": ours.objects} | changes
+        elif changes.get("instance") is not None:
             boards = changes["instance"] = given_boards(changes["instance"])
             replaced = ["size", "starts", "wall_density"]
             if any(board.objects is not None for board in boards):  # A map gets as many as before.
@@ -52,7 +72,7 @@ class Settings:
         changed = settle(self.scenario.name, options, ours.players, needs_grid=ours.on_grid)
         if "render_mode" in changes and options.render_mode != self.options.render_mode:
             raise InputError("render_mode cannot change at a reset; set env.unwrapped.render_mode")
-        for name in ("players", "actions", "nearest", "mask"):
+        for name in ("players", "actions", "nearest", "mask", "observation"):
             if getattr(changed.codec, name) != getattr(ours, name):
                 raise InputError(
                     f"{name} is {getattr(ours, name)!r} in this environment, and changing it would "
@@ -69,7 +89,7 @@ class Settings:
                 f"hold {ours.objects}; make it with that many, or with nearest="
             )
         objects = max(ours.objects, changed.codec.objects)
-        recipes = pack_recipes(changed.boards, ours.players, objects)
+        recipes = pack_recipes(changed.boards, ours.players, objects, changed.recipes.choice)
         return replace(changed, recipes=recipes, codec=replace(changed.codec, objects=objects))
 
 
@@ -83,12 +103,18 @@ def settle(
 
     given, request = given_boards(options.instance), options.board_request(name)
     players = count_players(request, given, usual_players or OPTIONS["players"].default_in(name))
-    boards = prepare_boards(request, given, players, needs_grid or actions == "compass")
+    needs_grid |= actions == "compass"
+    if callable(options.instance):
+        boards = prepare_boards(without_limits(request), given, players, needs_grid)
+        maker = board_maker(request, boards[0], given[0].walls is not None, players)
+        objects = maker.objects
+    else:
+        boards, maker = prepare_boards(request, given, players, needs_grid), None
+        objects = max(len(np.asarray(board.values)) for board in boards)
     on_grid = boards[0].walls is not None
     if on_grid and actions == "heading":
         raise InputError("actions='heading' needs an open field; with walls use target or compass")
-    objects = max(len(np.asarray(board.values)) for board in boards)
-    recipes = pack_recipes(boards, players, objects)
+    recipes = pack_recipes(boards, players, objects, _choice(options))
 
     max_dt = _max_dt(scenario, options, actions, on_grid)
     rules = Rules(
@@ -97,18 +123,33 @@ def settle(
         meeting=scenario.meeting,
         max_dt=max_dt,
         reach=or_default(options.reach, HEADING_REACH if actions == "heading" else 0.0),
-        max_cycles=options.max_cycles or _roomy_cycles(recipes, max_dt),
+        max_cycles=options.max_cycles or _roomy_cycles(recipes, objects, max_dt),
     )
-    codec = make_codec(actions, options.nearest, mask, players, objects, on_grid, options.sight)
-    return Settings(
-        scenario, options, boards, recipes, rules, codec, _reward(rules, options.reward)
+    codec = Codec(
+        actions=actions,
+        nearest=options.nearest,
+        mask=mask_place(actions, mask),
+        players=players,
+        objects=objects,
+        on_grid=on_grid,
+        sight=options.sight,
+        observation=options.settled("observation", name),
     )
+    reward = _reward(rules, options.reward)
+    return Settings(scenario, options, boards, recipes, rules, codec, reward, maker)
 
 
-def _roomy_cycles(recipes: PackedRecipes, max_dt: float | None) -> int:
+def _choice(options: Options) -> int:
+    if options.order != "listed":
+        return AT_RANDOM
+    if options.instance is None or callable(options.instance):
+        raise InputError("order='listed' needs a set of boards as the instance")
+    return AS_LISTED
+
+
+def _roomy_cycles(recipes: PackedRecipes, objects: int, max_dt: float | None) -> int:
     """Rule 9's default: steps for every object, and with `max_dt` for a long tour of the field."""
-    objects, span = int(recipes.headers["objects"].max()), float(recipes.headers["span"].max())
-    cycles = 20 + 4 * objects
+    cycles, span = 20 + 4 * objects, float(recipes.headers["span"].max())
     if max_dt is not None:
         duration = float(recipes.appear.max(initial=0)) + 2 * span * (1 + math.sqrt(objects))
         cycles += math.ceil(min(duration / max_dt, MAX_CYCLES // 2))
@@ -148,7 +189,9 @@ def _objective(scenario: Scenario, objective: Any) -> str:
     return objective
 
 
-def _reward(rules: Rules, reward: Any) -> str:
+def _reward(rules: Rules, reward: Any) -> str | RewardFunction:
+    if callable(reward):
+        return reward
     if rules.cooperative:
         where, allowed = "a cooperative scenario", ["progress", "cost"]
     elif max(rules.teams) == 0:

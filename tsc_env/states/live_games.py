@@ -6,14 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from ..boards.deal import allocate_taken, deal, lay_recipe
-from ..boards.packed_recipes import PackedRecipes, allocate_grid
+from ..boards.packed_recipes import (
+    OWN_ROW,
+    PackedRecipes,
+    allocate_grid,
+    allocate_paths,
+    allocate_recipes,
+    pack_recipe,
+)
 from ..boards.recipe import Recipe
+from ..boards.sources import BoardMaker
 from ..game.arrays import Games, Grid, Scratch, allocate_games, allocate_scratch, bytes_of_a_game
-from ..game.path_tables import fill_paths
+from ..game.path_tables import fill_all_paths, fill_paths
+from ..game.paths import ringed
 from ..game.rules import Rules, pack_rules
 from ..guards.limits import require_memory
 from ..jit.compiler import direct, kernel
-from .snapshots import copy_board, on_board
+from .snapshots import copy_board, copy_games, on_board, without_paths
 from .state import Batch, State
 from .successors import Stepper
 
@@ -21,17 +30,28 @@ from .successors import Stepper
 class LiveGames:
     """Owns the arrays that kernels change in place, and takes snapshots of them."""
 
+    maker: BoardMaker | None = None
+
     def __init__(
-        self, boards: Sequence[Recipe], recipes: PackedRecipes, rules: Rules, count: int
+        self,
+        boards: Sequence[Recipe],
+        recipes: PackedRecipes,
+        rules: Rules,
+        count: int,
+        maker: BoardMaker | None = None,
     ) -> None:
         players, slots = len(rules.teams), recipes.values.shape[1]
         needed = count * (bytes_of_a_game(players, slots) + 32 * slots)
         require_memory(f"{count:,} games", needed, "use fewer games")
-        self.recipes, self.rules = recipes, rules
-        self.grid = allocate_grid(boards, recipes, count)
+        self.rules, self.maker = rules, maker
+        if maker is None:
+            self.recipes, self.grid = recipes, allocate_grid(boards, recipes, count)
+            self._objects = int(recipes.headers["objects"].max())
+        else:
+            self.recipes, self.grid = _room_for_own_boards(maker, count, slots)
+            self._objects = maker.objects
         self.games = allocate_games(pack_rules(rules), count, players, slots)
         self.games.players["team"] = rules.teams
-        self._objects = int(recipes.headers["objects"].max())
         self._boards: dict[int, tuple[int, State, Stepper]] = {}
         if self.grid is not None and self.grid.fixed_paths and self.grid.paths.size:
             _fill_fixed_paths(
@@ -48,9 +68,17 @@ class LiveGames:
         self.games.rules["max_cycles"] = max_cycles
         self._boards.clear()
 
+    def prepare_deals(self, rows: np.ndarray, seeds: np.ndarray) -> None:
+        """Give these games the seeds, and any boards from a function, that they are dealt next."""
+        if self.maker is not None:
+            boards = list(map(self.maker, seeds.tolist()))  # It may fail, so nothing changes yet.
+            for g, board in zip(rows.tolist(), boards, strict=True):
+                self._hold(g, board)
+        self.games.game["seed"][rows] = seeds
+
     def start(self, seed: int) -> State:
         """Deal the first game from this seed, and return it."""
-        self.games.game["seed"][0] = seed
+        self.prepare_deals(np.zeros(1, np.intp), np.array([seed], np.uint64))
         scratch = allocate_scratch(self.games, self.grid)
         _deal_first(self.games, self.grid, scratch, self.recipes, allocate_taken(self.games))
         return self.snapshot(0)
@@ -70,6 +98,21 @@ class LiveGames:
         """All the games, with no copy made."""
         return Batch(self.rules, self.games, self.grid, self._objects)
 
+    def copy(self) -> Batch:
+        """All the games, as a batch that later steps and deals leave alone."""
+        arrays, grid = copy_games(self.games), without_paths(self.grid)
+        return Batch(self.rules, arrays, grid, self._objects, Stepper())
+
+    def restore(self, copy: Batch) -> None:
+        """Put the games back as they were when `copy` made this."""
+        for part, saved in zip(self.games, copy.arrays, strict=True):
+            part[...] = saved
+        if self.grid is not None and copy.terrain is not None and not self.grid.fixed_paths:
+            self.grid.walls[...] = copy.terrain.walls
+            if self.games.game["width"].all():  # They had been dealt.
+                fill_all_paths(self.games, self.grid, allocate_scratch(self.games, self.grid))
+        self._boards.clear()
+
     def resume(self, state: State, rows: np.ndarray) -> None:
         """Put these games, just dealt on the state's board, where the state stands."""
         games, slots = self.games, state.arrays.worth.shape[1]
@@ -85,6 +128,26 @@ class LiveGames:
     def agent_seed(self, g: int) -> int:
         """The seed that a game's agents get. It is unrelated to the board's draws."""
         return self.games.game["agent_seed"].item(g)
+
+    def _hold(self, g: int, board: Recipe) -> None:
+        self._boards.pop(g, None)  # A function need not give a seed the same board twice.
+        stride = 0 if self.grid is None else self.grid.stride
+        pack_recipe(self.recipes, g, board, stride)
+        if self.grid is not None and board.walls is not None:
+            rows = self.grid.walls.shape[1] // stride
+            self.grid.walls[g] = ringed(board.walls, stride - 2, rows - 2)
+
+
+def _room_for_own_boards(
+    maker: BoardMaker, count: int, slots: int
+) -> tuple[PackedRecipes, Grid | None]:
+    width, height = maker.map_size or (0, 0)
+    recipes = allocate_recipes(count, maker.players, slots, width * height, OWN_ROW)
+    if maker.map_size is None:
+        return recipes, None
+    paths = allocate_paths(maker.map_size, count, slots, is_clear=not maker.has_walls)
+    walls = np.ones((count, (width + 2) * (height + 2)), np.bool_)
+    return recipes, Grid(width + 2, walls, paths, fixed_paths=False)
 
 
 @direct

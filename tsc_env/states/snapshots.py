@@ -1,9 +1,10 @@
-"""Takes one game out of a batch's arrays, with a board of its own."""
+"""Copies games out of a batch's arrays, with boards of their own."""
 
 import numpy as np
 
 from ..boards.instance import Instance, trusted_instance
-from ..game.arrays import Games, Grid, copy_records, with_states
+from ..game.arrays import Games, Grid, allocate_scratch, copy_records, with_states
+from ..game.path_tables import fill_all_paths
 
 
 def copy_board(games: Games, grid: Grid | None, g: int) -> tuple[Instance, Games, Grid | None]:
@@ -30,6 +31,27 @@ def on_board(board: Games, games: Games, g: int) -> Games:
     game, players = copy_records(games.game[row]), copy_records(games.players[row])
     game["board"] = game["map"] = game["table"] = 0
     return with_states(board, game, players, games.worth[row].copy(), games.distances[row].copy())
+
+
+def copy_games(games: Games) -> Games:
+    return Games(*[copy_records(part) if part.dtype.names else part.copy() for part in games])
+
+
+def without_paths(grid: Grid | None) -> Grid | None:
+    """For a copy of games in play. Their own path tables are large, and are seldom needed."""
+    if grid is None or grid.fixed_paths:
+        return grid
+    return Grid(grid.stride, grid.walls.copy(), grid.paths[:0], True)
+
+
+def with_paths(games: Games, grid: Grid | None) -> Grid | None:
+    """The grid with the tables that `without_paths` left out, for these games."""
+    if grid is None or len(grid.paths):
+        return grid
+    tables, cells = games.game["table"].max(initial=0) + 1, grid.paths.shape[1]
+    grid = grid._replace(paths=np.empty((tables, cells, games.worth.shape[1]), grid.paths.dtype))
+    fill_all_paths(games, grid, allocate_scratch(games, grid))
+    return grid
 
 
 def blanked(games: Games) -> Games:

@@ -14,6 +14,7 @@ from ..game.arrays import (
     MOVE,
     PLAYING,
     POINT,
+    UNSEEN,
     Games,
     Grid,
     bytes_of_a_game,
@@ -26,7 +27,7 @@ from ..game.rules import Rules
 from ..guards.checks import InputError, as_array, brief, is_list, is_whole, whole_number
 from ..guards.limits import require_memory
 from ..jit.compiler import direct
-from .snapshots import blanked, copy_board, on_board
+from .snapshots import blanked, copy_board, copy_games, on_board, with_paths, without_paths
 from .successors import Stepper
 
 
@@ -122,7 +123,7 @@ class State:
         if self.over:
             raise InputError("the game is over, so it cannot be stepped")
         players, objects = len(self.rules.teams), len(self.instance.objects)
-        if not (is_list(moves) or isinstance(moves, Sequence)) or len(moves) != players:
+        if not is_list(moves) or len(moves) != players:
             raise InputError(f"step needs a list of {players} moves; got {brief(moves)}")
         on_grid, packed = self.grid is not None, new_records((1, players), MOVE)
         for seat, move in enumerate(moves):
@@ -166,9 +167,9 @@ class State:
 class Batch:
     """Many games at one moment, as read-only arrays. `step` and indexing return a new batch.
 
-    Get one from `State.repeat`. One that `act_batch` is handed is good until that returns, and
-    those made from it are yours to keep. Boards with fewer objects than the largest are padded
-    with objects that are never there. `arrays` and `grid` are the kernels' own form.
+    Get one from `State.repeat` or an environment's `as_batch`. One that `act_batch` is handed is
+    good until that returns, and any other is yours to keep. Boards with fewer objects than the
+    largest are padded with objects that are never there. `arrays` and `grid` are the kernels' own.
     """
 
     def __init__(
@@ -181,8 +182,14 @@ class Batch:
         origin: State | None = None,
     ) -> None:
         """With no `stepper`, the arrays are an environment's. All are copies of any `origin`."""
-        self.rules, self.arrays, self.grid, self._objects = rules, arrays, grid, objects
+        self.rules, self.arrays, self._objects = rules, arrays, objects
+        self.terrain = grid  # It may lack its path tables, which `grid` then works out.
         self._stepper, self._origin = stepper, origin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without what has been read from it, which would come back writable."""
+        own = self._lasting
+        return Batch, (own.rules, own.arrays, own.terrain, own._objects, Stepper(), own._origin)
 
     def __len__(self) -> int:
         return len(self.arrays.game)
@@ -206,7 +213,8 @@ class Batch:
             arrays = on_board(origin.arrays, self.arrays, int(rows))
             return State(origin.instance, self.rules, arrays, self.grid, self._stepper)
         instance, arrays, grid = copy_board(self.arrays, self.grid, int(rows))
-        return State(instance, self.rules, arrays, grid).blanked()
+        state = State(instance, self.rules, arrays, grid)
+        return state if self._stepper else state.blanked()
 
     def step(self, moves: Any) -> "Batch":
         """The batch after one step. A game that is over stays as it is.
@@ -215,9 +223,14 @@ class Batch:
         """
         lasting, shape = self._lasting, self.arrays.players.shape
         packed = np.empty(shape, MOVE)
-        pack_moves(moves, np.ones(shape, np.bool_), self.arrays, self.grid, packed)
+        pack_moves(moves, np.ones(shape, np.bool_), self.arrays, self.terrain, packed)
         assert lasting._stepper is not None
         return lasting._holding(lasting._stepper.successors(lasting.arrays, lasting.grid, packed))
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        """The kernels' own form of the walls and paths, or None on an open field."""
+        return with_paths(self.arrays, self.terrain)
 
     @cached_property
     def positions(self) -> np.ndarray:
@@ -271,6 +284,21 @@ class Batch:
         return frozen(self.arrays.game["status"] != PLAYING)
 
     @cached_property
+    def finished(self) -> np.ndarray:
+        """(games,) whether each has ended without the cut-off."""
+        return frozen(self.arrays.game["status"] == FINISHED)
+
+    @cached_property
+    def visible(self) -> np.ndarray:
+        """(games, players) false for one that `sight` hides from an encoder, and else true."""
+        return frozen(self.arrays.players["target"] != UNSEEN)
+
+    @cached_property
+    def span(self) -> np.ndarray:
+        """(games,) a bound on each board's longest trip. Our observations divide lengths by it."""
+        return frozen(self.arrays.game["span"].copy())
+
+    @cached_property
     def cost(self) -> np.ndarray | None:
         """(games,) the team's cost so far, or None in the competition."""
         return frozen(costs_so_far(self.arrays)) if self.rules.cooperative else None
@@ -283,10 +311,10 @@ class Batch:
     @cached_property
     def walls(self) -> np.ndarray | None:
         """(games, height, width), or None on an open field. A smaller map is padded with walls."""
-        if self.grid is None:
+        if (grid := self.terrain) is None:
             return None
-        rows = self.grid.walls.shape[1] // self.grid.stride
-        maps = self.grid.walls.reshape(-1, rows, self.grid.stride)[:, 1:-1, 1:-1]
+        rows = grid.walls.shape[1] // grid.stride
+        maps = grid.walls.reshape(-1, rows, grid.stride)[:, 1:-1, 1:-1]
         if len(maps) == 1:
             return np.broadcast_to(maps, (len(self), *maps.shape[1:]))
         return frozen(maps[self.arrays.game["map"]])
@@ -306,17 +334,12 @@ class Batch:
     @cached_property
     def _copied(self) -> "Batch":
         """Apart from the environment, which deals over its arrays, and with its secrets blanked."""
-        arrays = blanked(select(self.arrays, np.arange(len(self))))
-        arrays, grid = (
-            arrays._replace(rules=arrays.rules.copy(), appear=arrays.appear.copy()),
-            self.grid,
-        )
-        if grid is not None and not grid.fixed_paths:
-            grid = Grid(grid.stride, grid.walls.copy(), grid.paths.copy(), True)
+        arrays, grid = blanked(copy_games(self.arrays)), without_paths(self.terrain)
         return Batch(self.rules, arrays, grid, self._objects, Stepper())
 
     def _holding(self, arrays: Games) -> "Batch":
-        return Batch(self.rules, arrays, self.grid, self._objects, self._stepper, self._origin)
+        grid = vars(self).get("grid", self.terrain)
+        return Batch(self.rules, arrays, grid, self._objects, self._stepper, self._origin)
 
 
 def last_moves(players: np.ndarray) -> tuple[Move, ...]:

@@ -7,9 +7,8 @@ import numpy as np
 
 from ...files.json_document import as_list, as_object, check_format, parse_document
 from ...files.text import FilePath, write_text
-from ...guards.checks import InputError, brief, refuse_unknown
+from ...guards.checks import InputError, refuse_unknown
 from ..recipe import Recipe, make_recipe
-from ..validation import check_grid_size
 
 FORMAT, VERSION = "tsc-env board", 1
 _PARTS = ("size", "starts", "objects", "values", "appear", "walls")
@@ -46,17 +45,4 @@ def parse_parts(parts: Any) -> Recipe:
     refuse_unknown("key", parts, _PARTS)
     if parts.get("objects") is None and parts.get("walls") is None:
         raise InputError('the board is empty: it needs "objects" or "walls"')
-    return make_recipe(**parts | {"walls": _parse_walls(parts.get("walls"))})
-
-
-def _parse_walls(rows: Any) -> Any:
-    """Rows of # and . as an array. Rows of numbers are left to the board's own check."""
-    if not isinstance(rows, list) or not rows or not all(isinstance(row, str) for row in rows):
-        return rows
-    for y, row in enumerate(rows):
-        if len(row) != len(rows[0]) or row.strip("#."):
-            raise InputError(
-                f"row {y} of walls must be {len(rows[0])} of '#' and '.'; got {brief(row)}"
-            )
-    check_grid_size((len(rows[0]), len(rows)))
-    return np.array([np.frombuffer(row.encode(), np.uint8) == ord("#") for row in rows])
+    return make_recipe(**parts)

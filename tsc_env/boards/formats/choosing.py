@@ -9,13 +9,14 @@ from ..recipe import Recipe
 from .board_csv import parse_csv
 from .board_json import parse_json, write_board
 from .movingai import parse_map, parse_scenario
-from .npy import MAGIC, board_of_array, read_array
+from .npy import MAGIC, read_boards
 from .tsplib import parse_tsplib
 
 _SUFFIXES = {
     **dict.fromkeys((".tsp", ".atsp", ".vrp", ".tour"), "tsplib"),
     **dict.fromkeys((".csv", ".tsv"), "csv"),
-    **{f".{name}": name for name in ("json", "map", "scen", "npy")},
+    **{f".{name}": name for name in ("json", "map", "scen")},
+    **dict.fromkeys((".npy", ".npz"), "npy"),
 }
 _SIGNS = {
     "json": r"\A\s*[{\[]",
@@ -37,9 +38,19 @@ def read_recipe(path: FilePath) -> Recipe:
         return parse_recipe(path, read_bytes(path))
 
 
+def read_recipes(path: FilePath) -> list[Recipe]:
+    """A file of arrays may hold a set of boards. Any other holds one."""
+    with naming(path):
+        content = read_bytes(path)
+        return read_boards(content) if is_array(path, content) else [parse_recipe(path, content)]
+
+
 def parse_recipe(path: FilePath, content: bytes) -> Recipe:
     if is_array(path, content):
-        return board_of_array(read_array(content))
+        first, *others = read_boards(content)
+        if others:
+            raise InputError(f"it holds {len(others) + 1:,} boards; give a set as instance=")
+        return first
     kind = format_of(path, text := as_text(content))
     if kind == "scen":
         return parse_scenario(text, at_home(path).parent)

@@ -1,20 +1,78 @@
-"""An array that `numpy.save` wrote. It is never unpickled."""
+"""Arrays that `numpy.save` or `numpy.savez` wrote. They are never unpickled."""
 
 import io
 import math
+import zipfile
 
 import numpy as np
 
 from ...files.coordinates import onto_field
 from ...guards.checks import InputError
+from ...guards.limits import MAX_FILE_BYTES
 from ..recipe import Recipe, make_recipe
 from ..validation import check_objects
 
 MAGIC = b"\x93NUMPY"
+_ZIP = b"PK"
 
 
 def read_array(content: bytes) -> np.ndarray:
     """A table of numbers."""
+    array = _read_numbers(content)
+    if array.ndim != 2:
+        hint = ". Give a set of boards as instance=" if array.ndim == 3 else ""
+        raise InputError(
+            f"it holds {array.dtype} shaped {array.shape}; "
+            f"save numbers, with a row for each place{hint}"
+        )
+    return array
+
+
+def read_boards(content: bytes) -> list[Recipe]:
+    """Those of a .npy or .npz file."""
+    arrays = _read_archive(content) if content.startswith(_ZIP) else [_read_numbers(content)]
+    return [board for array in arrays for board in boards_of_array(array)]
+
+
+def boards_of_array(array: np.ndarray) -> list[Recipe]:
+    """One board from (objects, 2), or a set of them from (boards, objects, 2)."""
+    if array.ndim == 2:
+        return [board_of_array(array)]
+    if array.ndim != 3 or array.shape[2] != 2 or not array.size:
+        raise InputError(
+            f"it is shaped {array.shape}; a board is (objects, 2), "
+            "and a set of boards is (boards, objects, 2)"
+        )
+    boards = []
+    for index, points in enumerate(array):
+        try:
+            boards.append(board_of_array(points))
+        except InputError as error:
+            raise InputError(f"board {index}: {error}") from None
+    return boards
+
+
+def _read_archive(content: bytes) -> list[np.ndarray]:
+    """Its one array, or those that were saved without names. Names would mean parts of a board."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        members = archive.infolist()
+        is_small = sum(member.file_size for member in members) <= MAX_FILE_BYTES
+        contents = list(map(archive.read, members)) if is_small else []
+    except Exception:  # Each way of packing raises its own kinds.
+        raise InputError("the file is damaged, or is not one that numpy.savez wrote") from None
+    if not is_small:
+        raise InputError(f"the file unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MB")
+    names = [member.filename.removesuffix(".npy") for member in members]
+    if not names or (len(names) > 1 and names != [f"arr_{n}" for n in range(len(names))]):
+        raise InputError(
+            f"it holds the arrays {', '.join(names[:8]) or '(none)'}, and we would have to guess "
+            "what each is. Load it with numpy, and give the array of points or a list of Instances"
+        )
+    return list(map(_read_numbers, contents))
+
+
+def _read_numbers(content: bytes) -> np.ndarray:
     file, header = io.BytesIO(content), np.lib.format
     try:
         is_first = header.read_magic(file) == (1, 0)
@@ -22,7 +80,7 @@ def read_array(content: bytes) -> np.ndarray:
         shape, is_by_column, dtype = read(file)
     except Exception:  # Its parser raises many kinds.
         raise InputError("the file is damaged, or is not an array that numpy.save wrote") from None
-    if dtype.kind not in "iuf" or len(shape) != 2:
+    if dtype.kind not in "iuf" or not shape:
         raise InputError(
             f"it holds {dtype} shaped {shape}; save numbers, with a row for each place"
         )

@@ -1,0 +1,68 @@
+"""The way back from an agent's moves to a learner's actions.
+
+Each function takes a MOVE and a seat for each game, and returns an action for each.
+"""
+
+import numpy as np
+
+from ..game.arrays import MOVE, POINT, WAIT, Games, Grid
+from ..game.paths import COMPASS_X, COMPASS_Y
+from ..guards.checks import InputError
+from ..states.successors import Stepper
+
+
+def target_actions(
+    moves: np.ndarray, games: Games, seats: np.ndarray, offered: np.ndarray
+) -> np.ndarray:
+    """In game g, action i goes to `offered[g, i]`, and the one after those waits."""
+    wait, matches = offered.shape[1], offered == moves["target"][:, None]
+    is_said = matches.any(axis=1)
+    goes_away = (_points(moves) != _points(_own(games, seats))).any(axis=1)
+    for g in np.flatnonzero((moves["target"] == POINT) & goes_away)[:1]:
+        point = tuple(_points(moves)[g].tolist())
+        raise InputError(
+            f"the move goes to the point {point}, and target actions name only objects"
+        )
+    for g in np.flatnonzero(_is_there(moves, games) & ~is_said)[:1]:
+        raise InputError(
+            f"the move goes to object {moves['target'][g]}, which is unseen or past nearest={wait}"
+        )
+    return np.where(is_said, matches.argmax(axis=1), wait)
+
+
+def compass_actions(
+    moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray
+) -> np.ndarray:
+    """The first cell of the way that the rules would take."""
+    everyone = np.zeros(games.players.shape, MOVE)
+    everyone["target"] = WAIT
+    everyone[np.arange(len(seats)), seats] = moves
+    after = Stepper().successors(games, grid, everyone)
+    offsets = _points(_own(after, seats)) - _points(_own(games, seats))
+    ways = np.array([(0, 0), *zip(COMPASS_X, COMPASS_Y, strict=True)])
+    return (offsets[:, None] == ways).all(axis=2).argmax(axis=1)
+
+
+def heading_actions(moves: np.ndarray, games: Games, seats: np.ndarray) -> np.ndarray:
+    game, here = games.game, _points(_own(games, seats))
+    named = game["board"], np.maximum(moves["target"], 0)
+    objects = np.column_stack((games.object_x[named], games.object_y[named]))
+    points = np.clip(_points(moves), 0, np.column_stack((game["width"], game["height"])))
+    goals = np.where((moves["target"] == POINT)[:, None], points, here)
+    offsets = np.where(_is_there(moves, games)[:, None], objects, goals) - here
+    lengths = np.maximum(np.hypot(*offsets.T), games.rules["max_dt"][0])
+    return (offsets / lengths[:, None]).astype(np.float32)
+
+
+def _is_there(moves: np.ndarray, games: Games) -> np.ndarray:
+    """Whether each move names an object that is on the field."""
+    worth = games.worth[np.arange(len(moves)), np.maximum(moves["target"], 0)]
+    return (moves["target"] >= 0) & (worth > 0)
+
+
+def _own(games: Games, seats: np.ndarray) -> np.ndarray:
+    return games.players[np.arange(len(seats)), seats]
+
+
+def _points(records: np.ndarray) -> np.ndarray:
+    return np.column_stack((records["x"], records["y"]))
