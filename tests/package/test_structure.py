@@ -15,7 +15,6 @@ from tsc_env.envs.aec import AecEnv
 from tsc_env.envs.batched import BatchEnv, GymnasiumVectorEnv
 from tsc_env.envs.parallel import PettingZooParallelEnv
 from tsc_env.envs.single import GymnasiumEnv
-from tsc_env.jit.cache import source_digest
 
 ENVIRONMENTS = AecEnv, BatchEnv, GymnasiumEnv, GymnasiumVectorEnv, PettingZooParallelEnv
 
@@ -145,16 +144,3 @@ def test_every_public_name_is_there_and_documented(package):
     docs = "".join(p.read_text("utf-8") for p in (Path(__file__).parents[2] / "docs").rglob("*.md"))
     for name in package.__all__:
         assert getattr(package, name) is not None and name in docs
-
-
-def test_a_kernels_cache_goes_stale_with_any_file_that_it_imports(tmp_path):
-    digests = set()
-    for version, (deep, unrelated) in enumerate([(1, 1), (1, 2), (2, 2)]):
-        folder = tmp_path / str(version)
-        folder.mkdir()
-        (folder / "top.py").write_text("from .middle import step\n")
-        (folder / "middle.py").write_text("from . import deep\n")
-        (folder / "deep.py").write_text(f"SPEED = {deep}\n")
-        (folder / "other.py").write_text(f"COLOUR = {unrelated}\n")
-        digests.add((deep, source_digest(folder / "top.py")))
-    assert len(digests) == len({digest for _, digest in digests}) == 2

@@ -10,37 +10,56 @@ from collections.abc import Callable
 from typing import Any, SupportsInt, TypeVar, cast
 
 import numba
-from numba.cpython.unsafe.numbers import leading_zeros
-from numba.extending import overload
 
-from .cache import attach_cache
-from .helpers import LeanPipeline, register_helper
+from . import stock
+from .lowering import register
+
+if not stock.is_in_use:
+    try:
+        from . import lean
+    except Exception as error:  # Whatever numba has changed, the games must go on.
+        stock.fall_back(error)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
     if numba.config.DISABLE_JIT:
         return function
-    options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": LeanPipeline, **_OPTIONS}
-    dispatcher = numba.njit(**options)(function)
-    attach_cache(dispatcher)
-    return cast(Function, dispatcher)
+    if not stock.is_in_use:
+        try:
+            return cast(Function, lean.Kernel(function))
+        except Exception as error:
+            stock.kernel(function)  # If this fails too, the fault is the function's.
+            stock.fall_back(error)
+    return cast(Function, stock.kernel(function))
 
 
 def inline(function: Function) -> Function:
     """Compile a function into each kernel that calls it, at no cost for the call."""
-    register_helper(function, is_inlined=True)
+    _Helper(function, is_inlined=True)
     return function
 
 
 def subroutine(function: Function) -> Function:
     """Like `inline`, for long or rarely run code: it is compiled once, and called."""
-    register_helper(function, is_inlined=False)
+    _Helper(function, is_inlined=False)
     return function
+
+
+class _Helper(stock.Helper):
+    def __init__(self, function: Callable[..., Any], is_inlined: bool) -> None:
+        super().__init__(function, is_inlined)
+        if not stock.is_in_use:
+            try:
+                lean.register_helper(function, is_inlined)
+            except Exception as error:
+                stock.fall_back(error)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A script's function is pickled by value, and the worker's numba must be told of it."""
+        return _Helper, (self.function, self.is_inlined)
 
 
 @inline
@@ -52,17 +71,10 @@ def unsigned(index: int) -> int:
     return index & 0x7FFFFFFF
 
 
+@register
 def bit_length(number: SupportsInt) -> int:
     """Of a number that is not negative. Compiled, it is one instruction."""
     return int(number).bit_length()
-
-
-@overload(bit_length, jit_options=_OPTIONS)
-def _compile_bit_length(number: Any) -> Any:
-    def implementation(number: Any) -> Any:
-        return 64 - leading_zeros(number)
-
-    return implementation
 
 
 def specialise(function: Function, *arguments: Any, constants: Any = None) -> Function:
@@ -73,7 +85,7 @@ def specialise(function: Function, *arguments: Any, constants: Any = None) -> Fu
 
     The argument that is `constants`, a tuple of whole numbers, is compiled in by value.
     """
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT or stock.is_in_use:
         return function
     types = tuple(
         numba.types.Tuple(list(map(numba.types.literal, argument)))
@@ -85,17 +97,34 @@ def specialise(function: Function, *arguments: Any, constants: Any = None) -> Fu
 
 
 def direct(function: Function) -> Function:
-    """A kernel that is always given the same types, and so is called without a look at them.
+    """A kernel of ours that always gets the same types, and is called without a look at them.
 
     Only a grid may vary, as its second argument: it may be None, and has two sizes of distances.
+    Under NUMBA_BOUNDSCHECK, as in CI, any other change is an error. Nobody runs that check for
+    other people's functions, so for them this is `kernel`.
     """
     dispatcher, compiled = kernel(function), dict[Any, Any]()
+    is_ours = str(function.__module__).startswith(("tsc_env.", "tsc_baselines."))
+    if numba.config.DISABLE_JIT or not is_ours:
+        return dispatcher
+    first_types, is_checked = dict[Any, Any](), numba.config.BOUNDSCHECK
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         kind = arguments[1].paths.dtype if hasattr(arguments[1], "paths") else None
+        if is_checked:
+            types = _layout(numba.typeof(arguments))
+            if first_types.setdefault(kind, types) != types:
+                raise TypeError(f"{function.__name__} got {types}, after {first_types[kind]}")
         if (code := compiled.get(kind)) is None:
             code = compiled[kind] = specialise(dispatcher, *arguments)
         return code(*arguments)
 
     return cast(Function, call)
+
+
+def _layout(kind: Any) -> Any:
+    """What machine code relies on in a type: not whether an array is read-only."""
+    if isinstance(kind, numba.types.BaseTuple):
+        return [_layout(member) for member in kind]
+    return (kind.dtype, kind.ndim, kind.layout) if isinstance(kind, numba.types.Array) else kind

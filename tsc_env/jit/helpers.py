@@ -5,17 +5,20 @@ That doubles the time to compile. It also unrolls a loop for an unknown length, 
 cannot undo once it knows the length. Here a helper stays LLVM's code until a kernel links it.
 """
 
-import gc
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from numba.core import compiler, types
+from numba.core import compiler, errors, types
 from numba.core.codegen import JITCodeLibrary
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.registry import cpu_target
 from numba.core.types.functions import Function
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from . import stock
+from .fingerprint import fingerprint
 
 # Passes for parts of Python that our compiled code does without.
 _NEEDLESS = (
@@ -36,20 +39,23 @@ _NEEDLESS = (
 class LeanPipeline(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         pipelines = super().define_pipelines()
-        for pipeline in pipelines:
+        for pipeline in () if stock.is_in_use else pipelines:
             pipeline.passes = [p for p in pipeline.passes if p[0].__name__ not in _NEEDLESS]
             pipeline.finalize()
         return pipelines
 
     def compile_extra(self, function: Any) -> Any:
-        """Compiling makes many objects that live on, and each collection would walk them again."""
-        was_collecting = gc.isenabled()
-        gc.disable()
+        """Name the machine code after what it is made from.
+
+        Numba tells functions of one name apart by a counter, which each process starts anew. So
+        two that different processes had cached could be taken for each other.
+        """
+        name = function.__qualname__
+        function.__qualname__ = f"{name}_{fingerprint(function, tuple(self.state.args))}"
         try:
             return super().compile_extra(function)
         finally:
-            if was_collecting:
-                gc.enable()
+            function.__qualname__ = name
 
 
 def register_helper(function: Callable[..., Any], is_inlined: bool) -> None:
@@ -60,6 +66,10 @@ def register_helper(function: Callable[..., Any], is_inlined: bool) -> None:
         key = function
 
         def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            if stock.is_in_use:
+                return None
+            if keywords or len(arguments) != function.__code__.co_argcount:
+                raise errors.TypingError(f"give {function.__name__} each argument, by position")
             arguments = tuple(map(unliteral, arguments))
             if arguments not in compiled:
                 compiled[arguments] = _compile(function, arguments, is_inlined)
@@ -69,7 +79,9 @@ def register_helper(function: Callable[..., Any], is_inlined: bool) -> None:
         helper = compiled[signature.args]
         for library in _with_callees(helper.library, set()):
             context.active_code_library.add_linking_library(library)
-        return context.call_internal(builder, helper.fndesc, signature, values)
+        result = context.call_internal(builder, helper.fndesc, signature, values)
+        # A helper counts no references. A caller that does must count the arrays that it gets.
+        return impl_ret_borrowed(context, builder, signature.return_type, result)
 
     infer_global(function, Function(Template))
     lower_builtin(function, VarArg(types.Any))(call)

@@ -48,13 +48,14 @@ def prefetch(array: np.ndarray, index: Index) -> None:
 @register
 def gather(array: np.ndarray, places: np.ndarray, block: int) -> Lanes:
     """The entries of a vector whose indices `places` lists from `block` on."""
-    return array[places[block : block + WIDTH]]
+    return array[places[block : block + WIDTH]].astype(np.float64)
 
 
 @register
 def store(array: np.ndarray, index: Index, lanes: Lanes, count: int) -> None:
     """Write the first `count` lanes, or all if there are fewer, in the array's own type."""
-    array[index[:-1]][index[-1] : index[-1] + min(count, WIDTH)] = lanes[:count]
+    count = min(max(count, 0), WIDTH)
+    array[index[:-1]][index[-1] : index[-1] + count] = lanes[:count]
 
 
 @register
@@ -69,12 +70,12 @@ def where(condition: Lanes, chosen: Lanes | float, otherwise: Lanes | float) -> 
 
 @register
 def minimum(first: Lanes, second: Lanes | float) -> Lanes:
-    return np.minimum(first, second)
+    return np.where(first < second, first, second)
 
 
 @register
 def maximum(first: Lanes, second: Lanes | float) -> Lanes:
-    return np.maximum(first, second)
+    return np.where(first > second, first, second)
 
 
 @register
@@ -94,7 +95,9 @@ def least(lanes: Lanes) -> float:
 
 @register
 def total(lanes: Lanes) -> float:
-    return float(lanes.sum())
+    return float(
+        lanes.reshape(2, 2, 2).sum(0).sum(0).sum()
+    )  # by halves, which decides the rounding
 
 
 @register
@@ -106,12 +109,13 @@ def bits(condition: Lanes) -> int:
 @register
 def lowest_bit(number: int) -> int:
     """The place of the lowest set bit: with `bits`, the first lane that is true."""
-    return (number & -number).bit_length() - 1
+    bits = int(number) | 1 << 64  # With none set, it is 64.
+    return (bits & -bits).bit_length() - 1
 
 
 @register
 def count_bits(number: int) -> int:
-    return int(number).bit_count()
+    return (int(number) % 2**64).bit_count()
 
 
 @register

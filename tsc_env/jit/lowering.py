@@ -5,8 +5,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
+
+from . import stock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,12 +36,15 @@ _NUMBERS, _TRUTHS = _LanesType(types.float64), _LanesType(types.boolean)
 
 def _has_fast_masks(context: Any) -> bool:
     """Without AVX-512, a masked store goes lane by lane or through slow microcode."""
-    _, _, features = context.codegen().magic_tuple()
-    return "+avx512bw" in features
+    return not stock.is_in_use and "+avx512bw" in context.codegen().magic_tuple()[2]
+
+
+def _is_signed(dtype: Any) -> bool:
+    return isinstance(dtype, types.Integer) and dtype.signed
 
 
 class _Emitter:
-    """Emits the instructions of one call. Each public method is its namesake in `lanes.py`."""
+    """Emits the instructions of one call. Each public method is a function given to `register`."""
 
     def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         self._context, self._builder = context, builder
@@ -46,15 +52,21 @@ class _Emitter:
 
     def load(self) -> Any:
         lanes = self._builder.load(self._block(0, self._index(1)), align=1)
-        return lanes if lanes.type == _DOUBLES else self._builder.sitofp(lanes, _DOUBLES)
+        dtype = self._types[0].dtype
+        if isinstance(dtype, types.Float):
+            return self._builder.fpext(lanes, _DOUBLES)
+        return (self._builder.sitofp if _is_signed(dtype) else self._builder.uitofp)(
+            lanes, _DOUBLES
+        )
 
     def relax(self) -> Any:
         builder, (cell, first, second, block) = self._builder, self._index(1)
         pointers = [self._block(0, [row, block]) for row in (cell, first, second)]
         own, one, other = (builder.load(pointer, align=1) for pointer in pointers)
-        nearer = builder.select(builder.icmp_signed("<", one, other), one, other)
+        compare = builder.icmp_signed if _is_signed(self._types[0].dtype) else builder.icmp_unsigned
+        nearer = builder.select(compare("<", one, other), one, other)
         offered = builder.add(nearer, ir.Constant(own.type, [1] * WIDTH))
-        is_shorter = builder.icmp_signed("<", offered, own)
+        is_shorter = compare("<", offered, own)
         builder.store(builder.select(is_shorter, offered, own), pointers[0], align=1)
         return builder.zext(builder.bitcast(is_shorter, ir.IntType(WIDTH)), _INT64)
 
@@ -67,22 +79,27 @@ class _Emitter:
     def gather(self) -> Any:
         builder, lanes = self._builder, ir.Constant(_DOUBLES, ir.Undefined)
         for lane in range(WIDTH):
-            place = builder.load(self._pointer(1, [builder.add(self._values[2], _INT64(lane))]))
-            entry = builder.load(self._pointer(0, [place]))
+            place = self._entry(1, builder.add(self._whole(2), _INT64(lane)), types.int64)
+            entry = self._entry(0, place, types.float64)
             lanes = builder.insert_element(lanes, entry, _INT32(lane))
         return lanes
 
     def store(self) -> Any:
         builder, dtype = self._builder, self._types[0].dtype
         stored = ir.VectorType(self._context.get_data_type(dtype), WIDTH)
-        lanes = self._values[2]
-        if self._types[2] == _TRUTHS:
+        if not self._types[0].mutable:
+            raise TypeError("lanes cannot be stored in a read-only array")
+        lanes, are_truths = self._lanes(2), self._types[2] == _TRUTHS
+        if isinstance(dtype, types.Float):
+            lanes = (builder.uitofp if are_truths else builder.fptrunc)(lanes, stored)
+        elif are_truths:
             lanes = builder.zext(lanes, stored)
-        elif dtype == types.float32:
-            lanes = builder.fptrunc(lanes, stored)
-        elif isinstance(dtype, types.Integer):
-            lanes = builder.fptosi(lanes, stored)
-        count = self._context.cast(builder, self._values[3], self._types[3], types.int64)
+        elif dtype == types.boolean:
+            zeros = ir.Constant(_DOUBLES, None)
+            lanes = builder.zext(builder.fcmp_unordered("!=", lanes, zeros), stored)
+        else:
+            lanes = (builder.fptosi if _is_signed(dtype) else builder.fptoui)(lanes, stored)
+        count = self._whole(3)
         pointer = self._pointer(0, self._index(1))
         if _has_fast_masks(self._context):
             self._store_masked(lanes, pointer, count, dtype)
@@ -121,10 +138,13 @@ class _Emitter:
         return self._builder.zext(self._builder.bitcast(self._values[0], ir.IntType(WIDTH)), _INT64)
 
     def lowest_bit(self) -> Any:
-        return self._builder.cttz(self._values[0], ir.IntType(1)(0))
+        return self._builder.cttz(self._whole(0), ir.IntType(1)(0))
 
     def count_bits(self) -> Any:
-        return self._builder.ctpop(self._values[0])
+        return self._builder.ctpop(self._whole(0))
+
+    def bit_length(self) -> Any:
+        return self._builder.sub(_INT64(64), self._builder.ctlz(self._whole(0), ir.IntType(1)(0)))
 
     def operate(self, instruction: str) -> Any:
         first, second = self._lanes(0), self._lanes(1)
@@ -136,7 +156,8 @@ class _Emitter:
         places = ir.Constant(ir.VectorType(_INT64, WIDTH), list(range(WIDTH)))
         wanted = self._builder.icmp_signed("<", places, self._spread(count))
         pointer = self._builder.bitcast(pointer, lanes.type.as_pointer())
-        kind = f"v{WIDTH}{'f' if isinstance(dtype, types.Float) else 'i'}{dtype.bitwidth}"
+        bits = 8 if dtype == types.boolean else dtype.bitwidth
+        kind = f"v{WIDTH}{'f' if isinstance(dtype, types.Float) else 'i'}{bits}"
         self._call(f"masked.store.{kind}.p0", ir.VoidType(), lanes, pointer, _INT32(1), wanted)
 
     def _store_in_pieces(self, lanes: Any, pointer: Any, count: Any) -> None:
@@ -165,6 +186,16 @@ class _Emitter:
         if isinstance(kind, _LanesType):
             return value
         return self._spread(self._context.cast(self._builder, value, kind, types.float64))
+
+    def _whole(self, argument: int) -> Any:
+        value, kind = self._values[argument], self._types[argument]
+        return self._context.cast(self._builder, value, kind, types.int64)
+
+    def _entry(self, argument: int, place: Any, wanted: Any) -> Any:
+        """One entry of a vector, in the wanted type."""
+        dtype = self._types[argument].dtype
+        entry = self._context.unpack_value(self._builder, dtype, self._pointer(argument, [place]))
+        return self._context.cast(self._builder, entry, dtype, wanted)
 
     def _spread(self, value: Any) -> Any:
         empty = ir.Constant(ir.VectorType(value.type, WIDTH), ir.Undefined)
@@ -197,8 +228,8 @@ class _Emitter:
 
     def _pointer(self, argument: int, index: list[Any]) -> Any:
         context, kind = self._context, self._types[argument]
-        if kind.layout != "C":
-            raise TypeError("lanes need a C-contiguous array")
+        if kind.layout != "C" or kind.ndim != len(index):
+            raise TypeError("lanes need a C-contiguous array, and an index for each of its axes")
         array = context.make_array(kind)(context, self._builder, self._values[argument])
         return cgutils.get_item_pointer(
             context, self._builder, kind, array, index, boundscheck=context.enable_boundscheck
@@ -223,12 +254,13 @@ _RESULTS = {
     "bits": types.int64,
     "lowest_bit": types.int64,
     "count_bits": types.int64,
+    "bit_length": types.int64,
     "relax": types.int64,
 }
 
 
 def register(function: Function) -> Function:
-    """Compile calls of a function in `lanes.py` with the emitter's method of the same name."""
+    """Compile calls of a function with the emitter's method of the same name."""
     name, arity = function.__name__, function.__code__.co_argcount
     result = _RESULTS.get(name, _NUMBERS)
     typers = {  # Numba reads a typer's parameters, so it cannot take *arguments.
