@@ -18,6 +18,8 @@ class Perfect(TeamAgent):
     With `seconds` it takes larger boards, and plays the best move that it has proved in that time.
     """
 
+    _expects_stalling = True
+
     def __init__(self, seconds: float | None = None) -> None:
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
 
@@ -33,8 +35,18 @@ class Perfect(TeamAgent):
         self.begin(state)
         moves: list[Move] = [0, 0]
         for seat in self.seats:
-            side, began = Guarantee(state, seat), clock.now()
+            side, began = Guarantee(state, seat, self._expects_stalling), clock.now()
             while not side.is_settled and clock.seconds_since(began) < (self.seconds or math.inf):
                 side.narrow()
             moves[seat] = side.secured[1]
         return moves
+
+
+class FirstPerfect(Perfect):
+    """`perfect` as it plays in edition 1 of the scorecard, which never changes.
+
+    It takes a game to end as it stands once both wait, so a rival that stalls can gain on it.
+    """
+
+    version = 1
+    _expects_stalling = False

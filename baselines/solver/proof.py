@@ -2,6 +2,11 @@
 
 Each search asks only whether the leader's final margin can be held at a `goal`, which prunes far
 more than asking for its value. The stack is explicit, so that a search can pause and go on.
+
+When both wait, nothing changes but the steps that are left, so a rival can stall until few remain.
+More steps than objects are worth no more than as many, though. By induction on the objects, each
+further step only holds the value between the same two numbers: the worth of the leader's best
+object, and of its waiting while the rival moves. So spare steps are dropped, and lines are short.
 """
 
 from typing import NamedTuple
@@ -34,7 +39,13 @@ from ..geometry import from_objects
 MOST_OBJECTS = 62  # so that those that are left fit in the bits of a number
 _MOST_ENTRIES = 2**20
 
-_CONTROL = record(leader=np.int64, level=np.int64, goal=np.float64, has_chains=np.bool_)
+_CONTROL = record(
+    leader=np.int64,
+    level=np.int64,
+    goal=np.float64,
+    has_chains=np.bool_,
+    may_stall=np.bool_,  # or else a game ends as it stands once both wait
+)
 _FRAME = record(
     count=np.int64,  # of each side's moves, or -1 before they are listed
     tried=np.int64,  # of the leader's moves
@@ -68,11 +79,11 @@ class Proof(NamedTuple):
     table: np.ndarray  # (a power of 2,) _ENTRY
 
 
-def new_proof(state: State, leader: int) -> Proof:
-    objects = np.flatnonzero(state.present)
+def new_proof(state: State, leader: int, may_stall: bool) -> Proof:
+    objects, has_chains = np.flatnonzero(state.present), state.rules.reach == 0
     levels, games = len(objects) + 2, select(state.arrays, np.zeros(len(objects) + 2, np.intp))
     return Proof(
-        control=np.array([(leader, 0, 0.0, state.rules.reach == 0)], _CONTROL),
+        control=np.array([(leader, 0, 0.0, has_chains, may_stall)], _CONTROL),
         games=games,
         scratch=allocate_scratch(games, state.grid),
         moves=np.zeros((levels, 2), MOVE),
@@ -108,13 +119,17 @@ def prove(proof: Proof, grid: Grid | None, steps: int) -> bool:
             _back_up(proof, level, frame.best)
             continue
         own = proof.orders[level, leader, frame.tried]
+        if own == WAIT and frame.answered == 0 and control.may_stall:
+            # Stalling takes the longest to search, so any other refutation is looked for first.
+            _put_last(proof.orders[level, 1 - leader], frame.count, WAIT)
         reply = proof.orders[level, 1 - leader, frame.answered]
-        if own == WAIT and reply == WAIT:  # They would wait for ever.
+        if own == WAIT and reply == WAIT and not control.may_stall:
             _back_up(proof, level, _margin(games, level, leader))
             continue
         proof.moves[level + 1, leader].target = own
         proof.moves[level + 1, 1 - leader].target = reply
         copy_game(changing(games), level, changing(games), level + 1)
+        games.game[level + 1].steps = games.rules[0].max_cycles - _steps_left(games, level)
         step(games, grid, proof.scratch, proof.moves, level + 1, level + 2)
         low, high = _bounds(proof, level + 1)
         if low >= goal or high < goal:
@@ -132,8 +147,7 @@ def _back_up(proof: Proof, level: int, value: float) -> None:
     replies, is_refuted = proof.orders[level, 1 - leader], value < proof.control[0].goal
     frame.worst = min(frame.worst, value)
     if is_refuted:  # What refutes one move often refutes the next.
-        for place in range(frame.answered, 0, -1):
-            replies[place], replies[place - 1] = replies[place - 1], replies[place]
+        _put_first(replies, frame.count, replies[frame.answered])
     frame.answered += 1
     if is_refuted or frame.answered == frame.count:
         if frame.worst > frame.best:
@@ -158,12 +172,24 @@ def _open(proof: Proof, level: int) -> None:
                 order[place] = obj
                 count += 1
         order[count], frame.count = WAIT, count + 1
-    own = proof.orders[level, leader]
-    for place in range(frame.count - 2, 0, -1):  # What reached a goal before is tried first.
-        if own[place] == favourite:
-            own[place], own[place - 1] = own[place - 1], own[place]
+    # An object that reached a goal before is tried first.
+    _put_first(proof.orders[level, leader], frame.count - 1, favourite)
     frame.tried = frame.answered = 0
     frame.best, frame.worst = -np.inf, np.inf
+
+
+@inline
+def _put_first(order: np.ndarray, count: int, move: int) -> None:
+    for place in range(count - 1, 0, -1):
+        if order[place] == move:
+            order[place], order[place - 1] = order[place - 1], order[place]
+
+
+@inline
+def _put_last(order: np.ndarray, count: int, move: int) -> None:
+    for place in range(count - 1):
+        if order[place] == move:
+            order[place], order[place + 1] = order[place + 1], order[place]
 
 
 @inline
@@ -267,5 +293,5 @@ def _margin(games: Games, level: int, seat: int) -> float:
 
 @inline
 def _steps_left(games: Games, level: int) -> int:
-    """Before the cut-off, of those that could be needed: each step here collects an object."""
+    """Before the cut-off, without the spare ones."""
     return min(games.rules[0].max_cycles - games.game[level].steps, games.game[level].on_field)

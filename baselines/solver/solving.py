@@ -32,15 +32,18 @@ class Solution:
 
 
 class Guarantee:
-    """What one seat can be sure of lies from `sure` to `most`, as its own margin."""
+    """What one seat can be sure of lies from `sure` to `most`, as its own margin.
 
-    def __init__(self, state: State, seat: int) -> None:
+    Unless players `may_stall`, a game ends as it stands once both wait.
+    """
+
+    def __init__(self, state: State, seat: int, may_stall: bool = True) -> None:
         margin = float(state.scores[seat] - state.scores[1 - seat])
         left = 0.0 if state.over else float(state.instance.values[state.present].sum())
         self.secured = margin - left, WAIT if state.over else nearest_object(state, seat)
         self.most, self._goal = margin + left, math.nan
         self._noise = _ROUNDING * float(state.instance.values.sum())
-        self._proof, self._grid = new_proof(state, seat), state.grid
+        self._proof, self._grid = new_proof(state, seat, may_stall), state.grid
 
     @property
     def sure(self) -> float:
@@ -66,8 +69,9 @@ class Guarantee:
 def solve(state: State, seconds: float | None = None) -> Solution:
     """Prove bounds on seat 0's final margin, in a game of two players who go for objects or wait.
 
-    If both wait for ever, the game ends as it stands. The bounds narrow until they meet, `seconds`
-    have passed or Ctrl-C is pressed, and they are true at every moment.
+    `state` is the position to solve, with its step limit: a player may stall until that ends the
+    game. The bounds narrow until they meet, `seconds` have passed or Ctrl-C is pressed, and they
+    are true at every moment. Returns them in a `Solution`, with the move that secures each.
     """
     check_solvable(state)
     limit = math.inf if seconds is None else positive_number("seconds", seconds)

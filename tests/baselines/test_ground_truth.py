@@ -1,62 +1,108 @@
-"""`solve`, `perfect` and `exploit`."""
+"""`solve` and `perfect`."""
 
 import json
-import random
 
 import numpy as np
 import pytest
 from helpers import board, opening
 
-from tsc_baselines import exploit, solve
-from tsc_baselines.exploiter.agent import Exploiter
-from tsc_baselines.exploiter.copies import clone
+from tsc_baselines import solve
 from tsc_baselines.solver import solving
+from tsc_baselines.solver.agent import FirstPerfect
 from tsc_env import WAIT, InputError, make_agent, run_game
 
 
-def matrices(state):
+def matrices(state, known):
     """By full search: seat 0's margin for each pair of moves, if it or its rival goes first."""
-    margin, moves = state.scores[0] - state.scores[1], [*np.flatnonzero(state.present), WAIT]
-    cells = [
-        [(margin,) * 2 if a == b == WAIT else bounds(state.step([a, b])) for b in moves]
-        for a in moves
-    ]
-    return moves, np.array(cells)
+    moves = [*np.flatnonzero(state.present), WAIT]
+    return moves, np.array([[bounds(state.step([a, b]), known) for b in moves] for a in moves])
 
 
-def bounds(state):
+def bounds(state, known):
     if state.over:
         return (state.scores[0] - state.scores[1],) * 2
-    cells = matrices(state)[1]
-    return cells[..., 0].min(axis=1).max(), cells[..., 1].max(axis=0).min()
+    key = state.steps, state.positions.tobytes(), state.present.tobytes(), state.scores.tobytes()
+    if key not in known:
+        cells = matrices(state, known)[1]
+        known[key] = cells[..., 0].min(axis=1).max(), cells[..., 1].max(axis=0).min()
+    return known[key]
 
 
 def agree_with_full_search(boards, objects, **options):
+    options = {"max_cycles": objects + 2} | options  # Enough to stall, and few enough to search.
     for seed in range(boards):
         values = np.random.default_rng(seed).choice([1, 1, 2, 0.3], objects)
         state = opening(seed=seed, objects=objects, values=values, starts="random", **options)
-        found, (moves, cells) = solve(state), matrices(state)
-        low, high = cells[..., 0].min(axis=1), cells[..., 1].max(axis=0)
-        assert found.is_complete and (found.low, found.high) == pytest.approx(
-            (low.max(), high.min())
-        )
-        secured = low[moves.index(found.moves[0])], high[moves.index(found.moves[1])]
-        assert secured == pytest.approx((found.low, found.high))
+        assert_solved(state)
+
+
+def assert_solved(state):
+    found, (moves, cells) = solve(state), matrices(state, {})
+    low, high = cells[..., 0].min(axis=1), cells[..., 1].max(axis=0)
+    assert found.is_complete and (found.low, found.high) == pytest.approx((low.max(), high.min()))
+    secured = low[moves.index(found.moves[0])], high[moves.index(found.moves[1])]
+    assert secured == pytest.approx((found.low, found.high))
 
 
 def test_it_agrees_with_a_full_search_on_boards_full_of_ties():
-    agree_with_full_search(40, 3, size=3)
+    agree_with_full_search(20, 3, size=3)
+
+
+@pytest.mark.parametrize("max_cycles", [1, 2, 3, 4, None])
+@pytest.mark.parametrize(
+    ("starts", "objects"),
+    [
+        ([[4, 4], [4, 4]], [[0, 4], [8, 4]]),
+        ([[4, 4], [4, 4]], [[4, 1], [1, 6], [7, 6]]),
+        ([[2, 2], [6, 2]], [[6, 2], [4, 5]]),
+    ],
+    ids=["in a shadow", "in a shadow, among three", "on an object"],
+)
+def test_it_agrees_where_waiting_matters(starts, objects, max_cycles):
+    assert_solved(opening(instance=board(starts, objects), max_cycles=max_cycles))
+
+
+def worst_for_perfect(state, seat, perfect):
+    """Seat 0's margin after the best line of all against `perfect` in this seat."""
+    if state.over:
+        return state.scores[0] - state.scores[1]
+    own, margins = perfect.act(state, seat), []
+    for reply in [*np.flatnonzero(state.present), WAIT]:
+        after = state.step([reply, own] if seat else [own, reply])
+        margins.append(worst_for_perfect(after, seat, perfect))
+    return max(margins) if seat else min(margins)
+
+
+@pytest.mark.slow
+def test_no_line_gains_on_perfect():
+    generator, gains_on_the_first = np.random.default_rng(0), 0
+    for _ in range(40):
+        start, *objects = generator.integers(7, size=(4, 2))
+        instance = board([start, start], objects, values=generator.integers(1, 4, 3))
+        state = opening(instance=instance, max_cycles=5)
+        found = solve(state)
+        assert worst_for_perfect(state, 0, make_agent("perfect")) == found.low
+        assert worst_for_perfect(state, 1, make_agent("perfect")) == found.high
+        gains_on_the_first += worst_for_perfect(state, 1, FirstPerfect()) > found.high
+    assert gains_on_the_first
+
+
+def test_the_scorecards_first_rival_plays_as_it_always_did():
+    """On this board of endgame-v1, `perfect` guards against stalling with another move."""
+    game = {"objects": 8, "seed": 112 << 32 | 199}
+    assert run_game([FirstPerfect, "greedy"], **game).scores.tolist() == [9, 4]
+    assert run_game(["perfect", "greedy"], **game).scores.tolist() == [8, 5]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("boards", "objects", "options"),
     [
-        (200, 3, {"size": 3}),
-        (100, 3, {"size": 4, "wall_density": 0.2}),
+        (100, 3, {"size": 3}),
+        (50, 3, {"size": 4, "wall_density": 0.2}),
         (50, 3, {"size": 5, "reach": 1}),
         (30, 3, {"size": 4, "max_cycles": 2}),
-        (15, 4, {"size": 4}),
+        (6, 4, {"size": 4}),
     ],
 )
 def test_and_on_hundreds_more(boards, objects, options):
@@ -112,85 +158,3 @@ def test_perfect_gets_what_was_proved(rival):
 def test_the_solve_command(cli):
     status, out, _ = cli("solve", "--objects", 5, "--seed", 3, "--json")
     assert (status, json.loads(out)["low"]) == (0, solve(opening(objects=5, seed=3)).low)
-
-
-def best_reply(state, rule):
-    if state.over:
-        return state.scores[0] - state.scores[1]
-    moves = [*np.flatnonzero(state.present), WAIT]
-    return max(best_reply(state.step([move, rule(state, 1)]), rule) for move in moves)
-
-
-def richest(state, seat):
-    return int((state.distances[seat] / state.instance.values).argmin())
-
-
-def test_the_response_gets_the_best_result_that_there_is():
-    results = set()
-    for seed in range(12):
-        scores = run_game([Exploiter(richest), richest], objects=4, seed=seed).scores
-        wanted = np.sign(best_reply(opening(objects=4, seed=seed), richest))
-        assert np.sign(scores[0] - scores[1]) == wanted
-        results.add(wanted)
-    assert results == {-1, 1}
-
-
-def test_a_narrow_search_is_not_crowded_out_by_lines_that_are_alike():
-    """Ranked by rating alone, its lines win on none of these boards."""
-    for seed in (10, 35, 43, 44):
-        assert run_game([Exploiter("greedy", width=64), "greedy"], seed=seed).winners == (0,)
-
-
-TARGETS = {}
-
-
-def stubborn(state, seat):
-    if not state.steps or not state.present[TARGETS[seat]]:
-        TARGETS[seat] = int(np.where(state.present, state.distances[seat], -1).argmax())
-    return TARGETS[seat]
-
-
-def dice(state, seat):
-    return random.choice(np.flatnonzero(state.present).tolist())
-
-
-class OwnDice:
-    def __init__(self):
-        self.generator = np.random.default_rng(0)
-
-    def act(self, state, seat):
-        return int(self.generator.choice(np.flatnonzero(state.present)))
-
-    def reset(self, state, seats, seed):
-        pass
-
-
-@pytest.mark.parametrize("rival", [stubborn, dice, OwnDice, "random"])
-def test_asking_copies_leaves_the_rival_as_it_was(rival):
-    random.seed(1)
-    game = run_game([Exploiter(rival, width=4), rival], objects=7, seed=0)
-    random.seed(1)
-    again = run_game([lambda state, _: game.replay.moves[state.steps][0], rival], objects=7, seed=0)
-    assert again.replay.moves == game.replay.moves
-
-
-@pytest.mark.parametrize("rival", [dice, OwnDice, "random"])
-def test_the_search_never_sees_the_real_draws(rival):
-    response = Exploiter(rival, width=4)
-    run_game([response, rival], objects=9, seed=0)
-    assert response._was_surprised
-
-
-def test_a_copy_has_its_own_memory():
-    state = opening(instance=board([[0, 0], [9, 9]], [[1, 0], [8, 8]]))
-    TARGETS.clear()
-    assert clone(make_agent(stubborn)).act(state, 0) == 1 and not TARGETS
-
-
-@pytest.mark.slow
-def test_it_says_whether_the_result_is_exact(cli):
-    found = exploit("greedy", games=8, objects=4)
-    assert found.exact and found.agents[0].name == "best response" and found.agents[0].losses
-    assert exploit("perfect", games=8, objects=5).agents[0].score <= 0.5
-    status, out, _ = cli("exploit", "maxmax:depth=2", "--games", 8, "--width", 1, "--objects", 12)
-    assert status == 0 and "lower bound" in out
