@@ -11,19 +11,26 @@ from tsc_env import InputError, competition_v0
 
 sb3 = pytest.importorskip("stable_baselines3")
 contrib = pytest.importorskip("sb3_contrib")
+from stable_baselines3.common.monitor import Monitor  # noqa: E402
+
 from tsc_env.sb3 import Sb3VecEnv  # noqa: E402
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("options", [{}, {"max_cycles": 5}], ids=["finished", "cut off"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"max_cycles": 5}, {"observation": "entities", "wall_density": 0.1}],
+    ids=["finished", "cut off", "entities"],
+)
 def test_vec_env_equals_sb3s_own_over_single_games(options):
     ours = Sb3VecEnv(3, nearest=4, **options)
     theirs = sb3.common.vec_env.DummyVecEnv(
-        [lambda: gymnasium.make("TSC/Competition-v0", nearest=4, mask="info", **options)] * 3
+        [lambda: Monitor(gymnasium.make("TSC/Competition-v0", nearest=4, mask="info", **options))]
+        * 3
     )
     ours.seed(7), theirs.seed(7)
-    np.testing.assert_array_equal(ours.reset(), theirs.reset())
+    np.testing.assert_equal(ours.reset(), theirs.reset())
     generator, ends = np.random.default_rng(0), 0
     for _ in range(60):
         masks = np.stack(ours.env_method("action_masks"))
@@ -33,6 +40,8 @@ def test_vec_env_equals_sb3s_own_over_single_games(options):
         np.testing.assert_equal(got, wanted)
         for info, wanted_info in zip(infos, wanted_infos, strict=True):
             del wanted_info["action_mask"]
+            if "episode" in wanted_info:
+                wanted_info["episode"]["t"] = info["episode"]["t"]
             np.testing.assert_equal(info, wanted_info)
             ends += "terminal_observation" in info
     assert ends >= 6
