@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .solver.solving import Solution, solve
     from .tournament.run import run_tournament
     from .tournament.standings import Standings
+    from .tournament.suites import Suite
 
 __all__ = [
     "Meeting",
@@ -18,6 +19,7 @@ __all__ = [
     "Scorecard",
     "Solution",
     "Standings",
+    "Suite",
     "exploit",
     "find_meeting",
     "plan_routes",
@@ -35,6 +37,7 @@ _HOMES = {
     "exploit": ".exploiter.run",
     "run_tournament": ".tournament.run",
     "Standings": ".tournament.standings",
+    "Suite": ".tournament.suites",
 }
 
 

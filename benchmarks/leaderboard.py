@@ -13,7 +13,7 @@ from tsc_baselines.scorecard.card import shipped_trials, write_shipped
 from tsc_baselines.scorecard.trials import ENDGAME, run_trial
 from tsc_baselines.scorecard.writers import as_markdown
 from tsc_baselines.tournament.identity import identify
-from tsc_baselines.tournament.run import Venue
+from tsc_baselines.tournament.playing import Venue
 from tsc_baselines.tournament.suites import BASELINES, SUITES
 
 PAGE, HEADING = ROOT / "docs" / "leaderboard.md", "## The rows\n\n"

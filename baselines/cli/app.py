@@ -1,5 +1,6 @@
 """The commands, and how an error ends one."""
 
+import io
 import sys
 import warnings
 from collections.abc import Sequence
@@ -49,6 +50,9 @@ def _options(
 def main(arguments: Sequence[str] | None = None) -> int:
     """An error is one line on stderr and exit status 2."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+            stream.reconfigure(errors="backslashreplace")  # A code page lacks most letters.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)

@@ -17,7 +17,10 @@ ReplayFile = Annotated[
 ]
 
 
-def check_outputs(outputs: Sequence[Path], inputs: Sequence[FilePath]) -> None:
+def check_outputs(
+    outputs: Sequence[Path], inputs: Sequence[FilePath], may_be_read: Path | None = None
+) -> None:
+    """`may_be_read` is an output that need not be written, if it is there and complete."""
     taken = {at_home(path).resolve() for path in inputs}
     for path in outputs:
         if is_stream(at_home(path)):
@@ -25,7 +28,8 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[FilePath]) -> None:
         target = at_home(path).resolve()
         if target in taken:
             raise InputError(f"{path} is given for two purposes, and one would overwrite the other")
-        if target.is_dir() or not target.parent.is_dir() or not os.access(target.parent, os.W_OK):
+        is_writable = target.parent.is_dir() and os.access(target.parent, os.W_OK)
+        if target.is_dir() or not (is_writable or (path == may_be_read and target.is_file())):
             raise InputError(f"cannot write {path}: it needs a file's name in a writable folder")
         taken.add(target)
 

@@ -9,10 +9,9 @@ from tsc_env import InputError
 
 from ..scorecard.run import PLOTS, kind_of_file, run_scorecard
 from ..scorecard.writers import tables_of
-from ..tournament.suites import SUITES
 from .destinations import check_outputs
 from .output import AsJson, print_json, print_table, printable, progress_bar
-from .tournament import Cluster, Timeout, Workers
+from .tournament import SUITE_CHOICES, Cluster, Timeout, Workers
 
 _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are runs of one method."
 
@@ -21,7 +20,7 @@ def scorecard(
     agents: Annotated[list[str] | None, Argument(help=_AGENTS)] = None,
     suite: Annotated[
         list[str] | None,
-        Option(help=f"Play only this suite. Repeat it for several of {', '.join(SUITES)}."),
+        Option(help=f"Play only this suite. Repeat it for several of {SUITE_CHOICES}."),
     ] = None,
     out: Annotated[
         Path | None, Option(help="Keep the games in this folder, and resume from it.")

@@ -22,7 +22,8 @@ from .output import AsJson, print_json, print_table, printable, progress_bar
 
 _AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent. LABEL=AGENT renames it."
 Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
-SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {', '.join(SUITES)}.")]
+SUITE_CHOICES = f"{', '.join(SUITES)}, or your own Suite, as in my_module.MY_SUITE"
+SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {SUITE_CHOICES}.")]
 Workers = Annotated[int, Option(help="How many processes play at once.")]
 Cluster = Annotated[str | None, Option(help="Play on the Dask scheduler at this address.")]
 Timeout = Annotated[
@@ -75,7 +76,7 @@ def tournament(
 ) -> None:
     """Play every pair of agents on the same boards, and rate them."""
     outputs, inputs = [path for path in (out, csv, report) if path], options.get("instance", [])
-    check_outputs(outputs, inputs)
+    check_outputs(outputs, inputs, may_be_read=out)
     if report and report.suffix.lower() not in ("", ".html", ".htm"):
         raise InputError(f"--report writes a web page, so its name ends in .html; got {report}")
     check_replay_file(replay, [*inputs, *map(str, outputs)])

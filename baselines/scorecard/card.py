@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..tournament.statistics import runs_interval
-from ..tournament.suites import SUITES
+from ..tournament.suites import SuiteLike, find_suite
 from .trials import BOARDS, PANEL, VERSION, Trial
 
 SHIPPED = Path(__file__).with_name("shipped.json")
@@ -38,17 +38,23 @@ class Row:
         return self.unfinished / self.runs, (self.cost or 0.0) - (self.score or 0.0)
 
 
-def make_row(method: str, suite: str, trials: Sequence[Trial], version: Any, shipped: bool) -> Row:
+def make_row(
+    method: str, suite: SuiteLike, trials: Sequence[Trial], version: Any, shipped: bool
+) -> Row:
+    suite = find_suite(suite)
     results = np.array([trial.results for trial in trials], float)
     whole = results[:, np.isfinite(results).all(axis=0)]
-    is_score, mean = (
-        SUITES[suite].scenario == "competition",
-        float(whole.mean()) if whole.size else None,
-    )
+    is_score = suite.scenario == "competition"
+    mean = float(whole.mean()) if whole.size else None
+    low, high = runs_interval(whole, is_score) if whole.size else (None, None)
     belows = [trial.below_value for trial in trials if trial.below_value is not None]
     return Row(
-        *(method, suite, mean if is_score else None, None if is_score else mean),
-        *(runs_interval(whole, is_score) if whole.size else (None, None)),
+        method=method,
+        suite=suite.name,
+        score=mean if is_score else None,
+        cost=None if is_score else mean,
+        low=low,
+        high=high,
         runs=len(trials),
         unfinished=int(np.isnan(results).sum()),
         forfeits=sum(trial.forfeits for trial in trials),

@@ -1,21 +1,21 @@
 """`run_scorecard`: plays a user's methods through the fixed test."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from tsc_env import InputError
-from tsc_env.internal.toolbox import at_home, labelled, naming, write_bytes, write_text
-from tsc_env.kit import AgentLike, FilePath, brief, real_number, refuse_unknown
+from tsc_env.internal.toolbox import at_home, is_list, labelled, naming, write_bytes, write_text
+from tsc_env.kit import AgentLike, FilePath, brief
 
 from ..tournament.identity import identify
-from ..tournament.run import Venue
-from ..tournament.suites import SUITES
+from ..tournament.playing import Venue
+from ..tournament.suites import FIRST_SUITES, SUITES, Suite, SuiteLike, find_suite
 from . import writers
 from .card import Row, make_row, shipped_rows
-from .trials import BOARDS, PANEL, VERSION, Trial, run_trial
+from .trials import BOARDS, PANEL, VERSION, Trial, run_trial, settings_of
 
 Methods = Sequence[AgentLike] | Mapping[str, AgentLike | Sequence[AgentLike]]
 PLOTS = ".png", ".svg", ".pdf"
@@ -47,7 +47,7 @@ class Scorecard:
 def run_scorecard(
     methods: Methods = (),
     *,
-    suites: Sequence[str] | None = None,
+    suites: Sequence[SuiteLike] | SuiteLike | None = None,
     out: FilePath | None = None,
     workers: int = 1,
     cluster: str | None = None,
@@ -56,34 +56,49 @@ def run_scorecard(
 ) -> Scorecard:
     """Play each method on every suite that it can play, and set it beside the baselines.
 
-    `methods` is a list of agents, in which those that share a label are runs of one method; or a
-    dict of an agent or a list of runs by name. `out` is a folder that keeps the games, and those
-    that it holds are not played again. The other arguments are `run_tournament`'s.
-    """
-    runs, suites = _runs_by_method(methods), [suites] if isinstance(suites, str) else suites
-    refuse_unknown("suite", suites := list(dict.fromkeys(suites or SUITES)), SUITES)
-    versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
-    if move_timeout is not None:
-        move_timeout = real_number("move_timeout", move_timeout, 1e-6, 1e6)
-    venue, folder = Venue(None, workers, cluster, move_timeout), _make_folder(out)
-    total, done = BOARDS * len(suites) * sum(map(len, runs.values())), 0
+    - `methods`: A list of agents, in which those that share a label are runs of one method; or a
+      dict of an agent or a list of runs by name.
+    - `suites`: Names of our suites, or a `Suite` of your own. The default is the first twelve.
+    - `out`: A folder that keeps the games. Those that it holds are not played again.
+    - `workers`, `cluster`: Where the games are played, as in `run_tournament`.
+    - `move_timeout`: A method that takes more seconds for a move forfeits. Its rivals are untimed.
+    - `progress`: It is called with the work done and its total.
 
-    def play(name: str, agent: AgentLike, suite: str) -> Trial:
+    It returns a `Scorecard`, with a row for each method and baseline on each suite.
+    """
+    runs, chosen = _runs_by_method(methods), _choose_suites(suites)
+    versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
+    venue, folder = Venue(None, workers, cluster, move_timeout), _make_folder(out)
+    total, done = BOARDS * len(chosen) * sum(map(len, runs.values())), 0
+
+    def play(name: str, agent: AgentLike, suite: Suite) -> Trial:
         nonlocal done
         before, done = done, done + BOARDS
         show = progress and (lambda games, of: progress(before + BOARDS * games // of, total))
-        file = folder and folder / f"{suite}.db"
+        file = folder and folder / f"{suite.name}.db"
         return run_trial(name, agent, suite, replace(venue, out=file), show)
 
     rows, left_out = [], []
-    for suite in suites:
+    for suite in chosen:
         for method, own in runs.items():
             trials = [play(f"{method}, run {n}", agent, suite) for n, agent in enumerate(own, 1)]
             if reason := next((trial.left_out for trial in trials if trial.left_out), None):
-                left_out.append({"method": method, "suite": suite, "reason": reason})
+                left_out.append({"method": method, "suite": suite.name, "reason": reason})
             else:
                 rows.append(make_row(method, suite, trials, versions[method][0], shipped=False))
-    return Scorecard(rows + [row for suite in suites for row in shipped_rows(suite)], left_out)
+    return Scorecard(rows + [row for each in chosen for row in shipped_rows(each.name)], left_out)
+
+
+def _choose_suites(given: Any) -> list[Suite]:
+    is_many = isinstance(given, Iterable) and not isinstance(given, str)
+    listed = list(given) if is_many else [] if given is None else [given]
+    chosen: dict[str, Suite] = {}
+    for suite in map(find_suite, listed or FIRST_SUITES):
+        if chosen.setdefault(suite.name.lower(), suite) is not suite:
+            raise InputError(f"two suites are named {suite.name}; each needs a name of its own")
+        if suite.name not in SUITES:
+            settings_of(suite)  # A mistake shows now, and not after the suites before it.
+    return list(chosen.values())
 
 
 def kind_of_file(path: FilePath) -> str:
@@ -97,14 +112,12 @@ def kind_of_file(path: FilePath) -> str:
 
 def _runs_by_method(methods: Any) -> dict[str, list[AgentLike]]:
     if isinstance(methods, Mapping):
-        listed = {
-            str(k): list(v) if isinstance(v, list | tuple) else [v] for k, v in methods.items()
-        }
+        listed = {str(k): list(v) if is_list(v) else [v] for k, v in methods.items()}
         if not all(listed.values()):
             raise InputError(f"each method needs at least one run; got {brief(methods)}")
         return listed
     runs: dict[str, list[AgentLike]] = {}
-    for given in methods if isinstance(methods, list | tuple) else [methods]:
+    for given in methods if is_list(methods) else [methods]:
         name, agent = labelled(given)
         if name in runs and not isinstance(given, str):
             raise InputError(

@@ -8,14 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsc_env.internal.toolbox import game_settings
+from tsc_env import InputError
+from tsc_env.internal.toolbox import Settings, game_settings
 from tsc_env.kit import AgentLike
 
+from ..tournament.boards import period_of
 from ..tournament.outcome import Outcome
-from ..tournament.run import Venue, play_fixtures
+from ..tournament.playing import Venue, play_fixtures
 from ..tournament.schedule import Fixture
 from ..tournament.standings import Played, game_results
-from ..tournament.suites import SUITES
+from ..tournament.suites import Suite, SuiteLike, find_suite
 
 VERSION = 1
 BOARDS = 216  # Each of the panel meets each of 2, 3 or 4 seats equally often.
@@ -32,6 +34,14 @@ class Trial:
     forfeits: int = 0
     below_value: float | None = None  # against `perfect`
     left_out: str | None = None  # why it cannot play the suite
+
+
+def settings_of(suite: Suite) -> Settings:
+    is_competition = suite.scenario == "competition"
+    settings = game_settings(suite.scenario, suite.options, 2 if is_competition else 1)
+    if is_competition and max(settings.rules.teams) == 0:
+        raise InputError(f"{suite.name} is a competition, so it needs at least two teams")
+    return settings
 
 
 def fixtures_of(suite: str, teams: int, boards: Sequence[int]) -> list[Fixture]:
@@ -51,24 +61,28 @@ def fixtures_of(suite: str, teams: int, boards: Sequence[int]) -> list[Fixture]:
 def run_trial(
     name: str,
     agent: AgentLike,
-    suite: str,
+    suite: SuiteLike,
     venue: Venue,
     progress: Callable[[int, int], None] | None = None,
-    boards: Sequence[int] = range(BOARDS),
+    boards: Sequence[int] | None = None,
 ) -> Trial:
-    found = SUITES[suite]
-    is_competition = found.scenario == "competition"
-    settings = game_settings(found.scenario, found.options, 2 if is_competition else 1)
-    rivals = ("perfect",) if suite == ENDGAME else PANEL if is_competition else ()
-    named = [(name, agent), *((f"panel: {rival}", rival) for rival in rivals)]
-    fixtures = fixtures_of(suite, max(settings.rules.teams) + 1, boards)
+    found = find_suite(suite)
+    settings, is_competition = settings_of(found), found.scenario == "competition"
+    if boards is None:  # No board of a listed set is played twice.
+        boards = range(min(BOARDS, period_of(settings) or BOARDS))
+    rivals = ("perfect",) if found.name == ENDGAME else PANEL if is_competition else ()
+    panel = {f"panel: {rival}": rival for rival in rivals}
+    named = [(name, agent), *panel.items()]
+    fixtures = fixtures_of(found.name, max(settings.rules.teams) + 1, boards)
 
     def has_failed(games: list[Played]) -> bool:
         if is_competition:
             return all(_has_forfeited(*game) for game in games)
         return not any(game.finished for _, game in games)
 
-    played = play_fixtures(settings, named, fixtures, found.seed, venue, progress, has_failed)
+    played = play_fixtures(
+        settings, named, fixtures, found.seed, venue, progress, gives_up=has_failed, panel=panel
+    )
     if has_failed(played):
         return Trial([], left_out=played[0][1].reason or "it did not finish its first games")
     forfeits = sum(_has_forfeited(*game) for game in played)
@@ -76,7 +90,7 @@ def run_trial(
         costs = [round(game.cost or 0, _DECIMALS) if game.finished else None for _, game in played]
         return Trial(costs, forfeits)
     scores = np.reshape([game_results(*game)[0] / 2 for game in played], (len(boards), -1))
-    below = _below_value(played) if suite == ENDGAME and not forfeits else None
+    below = _below_value(played) if found.name == ENDGAME and not forfeits else None
     return Trial(scores.mean(axis=1).tolist(), forfeits, below)
 
 

@@ -62,13 +62,15 @@ def as_csv(rows: Sequence[Row]) -> str:
 
 
 def as_markdown(rows: Sequence[Row]) -> str:
+    def text(label: str) -> str:
+        label = re.sub(r"([\\`*_\[\]|~$#!:@])", r"\\\1", " ".join(label.split()))
+        return label.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
     def line(cells: list[str]) -> str:
-        label = re.sub(r"([\\`*_\[\]|~$#!:@])", r"\\\1", " ".join(cells[0].split()))
-        label = label.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-        return f"| {' | '.join([label, *cells[1:]])} |\n"
+        return f"| {' | '.join([text(cells[0]), *cells[1:]])} |\n"
 
     return "\n".join(
-        f"**{table.title}**\n\n{line(table.headers)}|{'---|' * len(table.headers)}\n"
+        f"**{text(table.title)}**\n\n{line(table.headers)}|{'---|' * len(table.headers)}\n"
         + "".join(map(line, table.rows))
         for table in tables_of(rows)
     )

@@ -2,15 +2,18 @@
 
 import contextlib
 import logging
+import pickle
 import sys
+import warnings
 from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any
 
 from tsc_env import InputError
 
-from .outcome import Outcome
-from .supervisor import Brief, check_worker, end_workers, play_game
+from .brief import Brief
+from .schedule import GameKey
+from .supervisor import check_worker, end_workers, play_group
 
 _CONNECT_SECONDS, _PATIENCE_SECONDS = 10, 2
 # Evaluated on each worker, where this package may be missing or have other modules.
@@ -38,11 +41,11 @@ class Cluster:
         self._log = logging.getLogger("distributed.client")
         self._was_disabled, self._log.disabled = self._log.disabled, True
 
-    def submit(self, names: tuple[str, ...], seed: int) -> Future[Outcome]:
+    def submit(self, keys: list[GameKey]) -> Future[Any]:
         with self._explaining():
             if not self._is_checked:
                 self._check_workers()
-            return self._executor.submit(_on_worker, play_game, self._brief, names, seed)
+            return self._executor.submit(_on_worker, play_group, self._sent, keys)
 
     def finished(self, futures: Collection[Future[Any]]) -> set[Future[Any]]:
         """Wait for at least one."""
@@ -57,7 +60,7 @@ class Cluster:
         with contextlib.suppress(Exception):  # The scheduler may be gone.
             self._executor.shutdown(wait=False)
             if self._client.status == "running":
-                self._client.run(end_workers, self._brief, on_error="ignore")
+                self._client.run(end_workers, self._brief.run, on_error="ignore")
         with contextlib.suppress(Exception):
             self._client.close()
         self._log.disabled = self._was_disabled
@@ -74,10 +77,15 @@ class Cluster:
                 raise InputError(
                     f"the worker {worker} has {has}; install {self._brief.package_version} there"
                 )
+        # It holds the agents' weights, so each worker fetches it once. Unlike scattered data, a
+        # task's result is made again if the workers that hold it are lost.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._sent = self._client.submit(pickle.loads, pickle.dumps(self._brief), pure=False)
         checks = {
             self._client.get_executor(
                 pure=False, workers=[worker], allow_other_workers=True
-            ).submit(_on_worker, check_worker, self._brief)
+            ).submit(_on_worker, check_worker, self._sent)
             for worker in versions
         }
         while checks:

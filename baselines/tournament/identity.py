@@ -13,22 +13,28 @@ from typing import Any
 
 import numpy as np
 
-from tsc_env import make_agent
+from tsc_env import Agent, make_agent
 from tsc_env.internal.toolbox import parse_name
 from tsc_env.kit import Adapter, AgentLike
 
+from .contents import CODE, FILES, PYTHON, UNREAD, VALUES, digest_contents, digest_file, is_file
+
+_PACKAGE = Path(__file__).parents[1]
+_VERSIONED_CODE = "versioned code"  # Its author says which edits change its play.
 _DEEPEST = 6  # How far into an option's value we look.
 
 
 @dataclass(frozen=True)
 class Identity:
-    """All as JSON. Results of format 1 did not record options or files, which are then None."""
+    """All as JSON. Results of format 1 recorded none of it, and those of format 2 no contents."""
 
     version: Any = 1
     options: dict[str, Any] | None = None  # those that are not at their defaults
-    files: list[str] | None = None  # a digest of each
+    files: list[str] | None = None  # a digest of each; None for those that ship with us
+    contents: dict[str, str] | None = None  # empty if it holds nothing of a user's
 
     def change_since(self, old: "Identity") -> str | None:
+        """How it is known to differ."""
         if old.version != self.version:
             return f"its version was {old.version} and is now {self.version}"
         if old.options is None or self.options is None:
@@ -37,7 +43,42 @@ class Identity:
             before, now = (each.get(name, "the default") for each in (old.options, self.options))
             if before != now:
                 return f"its option {name} was {before} and is now {now}"
-        return None if old.files == self.files else "a file that it loads has changed"
+        if self.files not in (None, old.files):
+            return "a file that it loads has changed"
+        if old.contents is None or self.contents is None:
+            return None
+        if bool(old.contents) != bool(self.contents):
+            return "it is another agent"
+        if self._differs(old, CODE) and not self._differs(old, PYTHON):
+            return "its code has changed"
+        if self.holds_other_values(old):
+            return "its weights, or other values that it holds, have changed"
+        return None
+
+    def doubt_since(self, old: "Identity") -> str | None:
+        """Why it may differ, where no change is known."""
+        if not self.contents:
+            return None
+        if old.contents is None:
+            return "the release that played them did not record weights or code"
+        if self._differs(old, PYTHON):
+            return "its code cannot be compared with that of another Python"
+        if self._code() != old._code():
+            return "its code has changed, and its version has not"
+        if self._differs(old, FILES):
+            return "a file that it names has changed"
+        return self.contents[UNREAD] or old.contents[UNREAD] or None
+
+    def holds_other_values(self, old: "Identity") -> bool:
+        return self._differs(old, VALUES)
+
+    def _code(self) -> str | None:
+        contents = self.contents or {}
+        return contents.get(CODE) or contents.get(_VERSIONED_CODE)
+
+    def _differs(self, old: "Identity", part: str) -> bool:
+        before, now = ((each.contents or {}).get(part) for each in (old, self))
+        return None not in (before, now) and before != now
 
 
 def identify(given: AgentLike) -> Identity:
@@ -46,24 +87,43 @@ def identify(given: AgentLike) -> Identity:
     Its files are those in its attribute `files`, or without one, the options that name a file.
     """
     source: Any = make_agent(given)
+    contents = _contents(given, source)
     options: dict[Any, Any] = parse_name(given)[1] if isinstance(given, str) else {}
     if isinstance(source, Adapter):
         source = source.source
     while isinstance(source, functools.partial):
         options, source = source.keywords | dict(enumerate(source.args)) | options, source.func
     source = getattr(source, "__self__", source)
+    if contents and hasattr(source, "version"):
+        contents[_VERSIONED_CODE] = contents.pop(CODE)
     defaults = _defaults(source)
     options = {name: getattr(source, name) for name in defaults if hasattr(source, name)} | options
-    paths = {name: value for name, value in options.items() if _is_file(value)}
+    paths = {name: value for name, value in options.items() if is_file(value)}
     files = getattr(source, "files", None)
-    if not isinstance(files, list | tuple) or not all(map(_is_file, files)):
+    if not isinstance(files, list | tuple) or not all(map(is_file, files)):
         files = [paths[name] for name in sorted(paths, key=str)]
     described = {
         str(name): _describe(value)
         for name, value in options.items()
         if name not in paths and (name not in defaults or _describe(value) != defaults[name])
     }
-    return Identity(_describe(getattr(source, "version", 1)), described, list(map(_digest, files)))
+    # A release may ship more weights, and the version stands for those that were there before.
+    is_shipped = len(files) > 1 and all(Path(file).is_relative_to(_PACKAGE) for file in files)
+    return Identity(
+        version=_describe(getattr(source, "version", 1)),
+        options=described,
+        files=None if is_shipped else list(map(digest_file, files)),
+        contents=contents,
+    )
+
+
+def _contents(given: AgentLike, made: Agent) -> dict[str, str]:
+    contents = digest_contents(made)
+    is_made_here = isinstance(given, str | type)
+    if contents and is_made_here and digest_contents(make_agent(given)) != contents:
+        del contents[VALUES]
+        contents[UNREAD] = "it holds other values each time that it is made"
+    return contents
 
 
 def _defaults(source: Any) -> dict[str, Any]:
@@ -102,13 +162,3 @@ def _describe(value: Any, depth: int = 0) -> Any:
 
 def _summarise(content: object) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
-
-
-def _is_file(value: Any) -> bool:
-    # Unlike Path's, these do not raise on a text that could not be a path.
-    return isinstance(value, str | os.PathLike) and os.path.isfile(os.path.expanduser(value))  # noqa: PTH111, PTH113
-
-
-def _digest(path: str | os.PathLike[str]) -> str:
-    with Path(path).expanduser().open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()[:16]

@@ -26,6 +26,7 @@ class Outcome:
     forfeiter: int | None = None
     reason: str | None = None
     record: bytes | None = field(default=None, compare=False, repr=False)  # a gzipped replay file
+    dealt: str | None = None  # a digest of the board, if a function made it
 
     def replay(self) -> Replay:
         return unpack_record(self.record)

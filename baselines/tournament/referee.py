@@ -2,9 +2,8 @@
 
 import contextlib
 import copy
-import random
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,14 @@ from typing import Any
 import numpy as np
 
 from tsc_env import Agent, InputError, State, make_agent
-from tsc_env.internal.toolbox import GameLog, Settings, play
+from tsc_env.internal.toolbox import GameLog, Settings, name_of, turns
 from tsc_env.kit import AgentLike, Move, pack_move
 
+from .boards import digest_dealt
+from .brief import Brief
+from .draws import seed_globals
 from .outcome import OVERRAN, Outcome, pack_record
+from .schedule import GameKey, board_seed
 from .stopwatch import Stopwatch
 
 _WARM_UP_STEPS = 4
@@ -37,75 +40,110 @@ class _Forfeit(Exception):
 
 class Referee:
     def __init__(
-        self,
-        settings: Settings,
-        agents: dict[str, AgentLike],
-        move_timeout: float | None,
-        stopwatch: Stopwatch,
-        is_remote: bool,
+        self, brief: Brief, settings: Settings, agents: dict[str, AgentLike], stopwatch: Stopwatch
     ) -> None:
-        # On another machine, what an agent loads as it plays may simply not have been put there.
-        self._excused = (ImportError, FileNotFoundError) if is_remote else ()
-        self._live, self._agents = settings.live_games(1), agents
-        self._scenario = settings.scenario.name
-        self._timeout, self._stopwatch = move_timeout, stopwatch
+        self.brief, self.settings, self.stopwatch = brief, settings, stopwatch
+        self.live, self._agents = settings.live_games(1), agents
+        self._extra_seconds = 0.0
 
-    def warm_up(self, names: tuple[str, ...], seed: int) -> None:
+    def warm_up(self, key: GameKey) -> None:
         """Play a game's first steps, untimed."""
-        max_cycles = self._live.rules.max_cycles
-        self._live.set_max_cycles(min(_WARM_UP_STEPS, max_cycles))
-        self._play(names, seed, self._timeout and self._timeout + _WARM_UP_SECONDS)
-        self._live.set_max_cycles(max_cycles)
+        max_cycles = self.live.rules.max_cycles
+        self.live.set_max_cycles(min(_WARM_UP_STEPS, max_cycles))
+        self._extra_seconds = _WARM_UP_SECONDS
+        self.play(key)
+        self._extra_seconds = 0.0
+        self.live.set_max_cycles(max_cycles)
 
-    def play(self, names: tuple[str, ...], seed: int) -> Outcome:
-        return self._play(names, seed, self._timeout)
+    def play(self, key: GameKey) -> Outcome:
+        return Game(self, key, {}).play_out()
 
-    def _play(self, names: tuple[str, ...], seed: int, timeout: float | None) -> Outcome:
-        # Agents that use the global generators, or keep things between games, would otherwise
-        # depend on which worker played what before.
-        random.seed(seed)
-        np.random.seed(divmod(seed, 2**32))  # noqa: NPY002
-        timed = [
-            _TimedAgent(self._agents[name], team, timeout, self._stopwatch, self._excused)
-            for team, name in enumerate(names)
+    def make(self, name: str, team: int) -> Agent:
+        """Anew, so that it keeps nothing from another game."""
+        with self.stopwatch.running(team, None):
+            try:
+                return make_agent(copy.deepcopy(self._agents[name]))
+            except Exception as error:  # It could be made when the run began.
+                raise SetUpError.of(error) from None
+
+    def timeout_of(self, name: str) -> float | None:
+        if self.brief.move_timeout is None or name in self.brief.untimed:
+            return None
+        return self.brief.move_timeout + self._extra_seconds
+
+
+class Game:
+    """A game that is played a step at a time. `stand_ins` play for the agents of those names."""
+
+    def __init__(self, referee: Referee, key: GameKey, stand_ins: Mapping[str, Agent]) -> None:
+        board, names = key
+        self.seed, self._settings = board_seed(referee.brief.seed, board), referee.settings
+        self.agents = [
+            _TimedAgent(referee, name, team, stand_ins.get(name)) for team, name in enumerate(names)
         ]
-        teams = self._live.rules.teams
-        log = GameLog(self._scenario, [names[team] for team in teams])
-        with contextlib.suppress(_Forfeit):
-            end = play([timed[team] for team in teams], self._live, seed, log.add)
-        seconds, moves = [agent.seconds for agent in timed], [agent.moves for agent in timed]
-        outcome = partial(Outcome, seed, seconds, moves, record=pack_record(log.replay()))
-        for team, agent in enumerate(timed):
+        teams = self._settings.rules.teams
+        self.log = GameLog(self._settings.scenario.name, [names[team] for team in teams])
+        seated = [self.agents[team] for team in teams]
+        self._turns = turns(seated, referee.live, self.seed, self.log.add)
+        self.is_over = False
+
+    def advance(self) -> None:
+        """First deal the board and reset the agents. Each later call plays a step."""
+        self.is_over = True
+        try:
+            with contextlib.suppress(_Forfeit):
+                self.is_over = next(self._turns).over
+        except (Exception, SystemExit) as error:
+            if (maker := self._settings.maker) is None or hasattr(self.log, "opening"):
+                raise
+            raise SetUpError(
+                f"the board function {name_of(maker.function)} failed for seed {self.seed}: "
+                f"{SetUpError.of(error)}{_where(error)}"
+            ) from None
+
+    def play_out(self) -> Outcome:
+        seed_globals(self.seed)
+        while not self.is_over:
+            self.advance()
+        return self.outcome()
+
+    def outcome(self) -> Outcome:
+        end, teams = self.log.latest, self._settings.rules.teams
+        outcome = partial(
+            Outcome,
+            seed=self.seed,
+            seconds=[agent.seconds for agent in self.agents],
+            moves=[agent.moves for agent in self.agents],
+            record=pack_record(self.log.replay()),
+            dealt=digest_dealt(end.instance) if self._settings.maker else None,
+        )
+        for team, agent in enumerate(self.agents):
             if agent.fault:
                 return outcome(forfeiter=team, reason=agent.fault)
-        points = np.bincount(teams, end.scores).tolist()
-        winners = sorted({teams[seat] for seat in end.winners})
-        return outcome(points, winners, end.cost, end.finished, end.time)
+        return outcome(
+            points=np.bincount(teams, end.scores).tolist(),
+            winners=sorted({teams[seat] for seat in end.winners}),
+            cost=end.cost,
+            finished=end.finished,
+            time=end.time,
+        )
 
 
 class _TimedAgent:
-    """One team's agent, made anew for the game."""
+    """One team's agent, made anew for the game unless it has a stand-in."""
 
     _agent: Agent
 
-    def __init__(
-        self,
-        given: AgentLike,
-        team: int,
-        timeout: float | None,
-        stopwatch: Stopwatch,
-        excused: tuple[type[Exception], ...],
-    ) -> None:
-        self._excused = excused
-        self._given, self._team, self._timeout, self._stopwatch = given, team, timeout, stopwatch
+    def __init__(self, referee: Referee, name: str, team: int, stand_in: Agent | None) -> None:
+        self._make = (lambda: stand_in) if stand_in else partial(referee.make, name, team)
+        self._team, self._timeout = team, referee.timeout_of(name)
+        self._stopwatch = referee.stopwatch
+        # On another machine, what an agent loads as it plays may simply not have been put there.
+        self._excused = (ImportError, FileNotFoundError) if referee.brief.is_remote else ()
         self.seconds, self.moves, self.fault = 0.0, 0, ""
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        with self._stopwatch.running(self._team, None):
-            try:
-                self._agent = make_agent(copy.deepcopy(self._given))
-            except Exception as error:  # It could be made when the run began.
-                raise SetUpError.of(error) from None
+        self._agent = self._make()
         self._timed(lambda: self._agent.reset(state, seats, seed))
 
     def act(self, state: State, seat: int) -> Move:

@@ -1,7 +1,7 @@
 """Which games are played."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from tsc_env import InputError
@@ -17,6 +17,9 @@ class Fixture:
 
     def key(self, names: Sequence[str]) -> GameKey:
         return self.board, tuple(names[entrant] for entrant in self.entrants)
+
+    def teams_of(self, entrant: int) -> list[int]:
+        return [team for team, holder in enumerate(self.entrants) if holder == entrant]
 
 
 def board_seed(seed: int, board: int) -> int:
@@ -49,6 +52,21 @@ def schedule(names: Sequence[str], teams: int, games: int, together: bool) -> li
         for game in range(games)
         for orders in groups
     ]
+
+
+def in_groups(
+    keys: Iterable[GameKey], size_for: Callable[[frozenset[str]], int]
+) -> list[list[GameKey]]:
+    """Games between the same agents, board after board, in groups of up to `size_for` those."""
+    groups: list[list[GameKey]] = []
+    filling: dict[frozenset[str], list[GameKey]] = {}
+    for key in keys:
+        agents = frozenset(key[1])
+        if agents not in filling or len(filling[agents]) >= size_for(agents):
+            filling[agents] = []
+            groups.append(filling[agents])
+        filling[agents].append(key)
+    return groups
 
 
 def _rotations(order: tuple[int, ...]) -> list[tuple[int, ...]]:

@@ -3,15 +3,18 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
+from tsc_env.internal.toolbox import Settings
+
+from .boards import is_one_board, period_of
 from .outcome import Outcome
 from .schedule import Fixture
-from .statistics import LEAST_BOARDS, mean_interval, rating_intervals, ratings, score_interval
+from .statistics import LEAST_BOARDS, grouped_interval, rating_intervals, ratings, score_interval
 
 Played = tuple[Fixture, Outcome]
 _EQUAL_COST = 1e-9
@@ -80,19 +83,25 @@ class Standings:
 
 
 def sum_up(
-    names: Sequence[str], played: list[Played], settings: dict[str, Any], is_fixed_board: bool
+    names: Sequence[str], played: list[Played], shown: dict[str, Any], settings: Settings
 ) -> Standings:
-    boards, count = max(fixture.board for fixture, _ in played) + 1, len(names)
+    period = period_of(settings) or math.inf
+
+    def unit(board: int) -> int:
+        """A board that comes again says little that is new, so intervals count it once."""
+        return int(board % period)
+
+    boards, count = max(unit(fixture.board) for fixture, _ in played) + 1, len(names)
     results = np.zeros((boards, count, 3))  # losses, draws, wins
     wins = np.zeros((boards, count, count))
-    is_cooperative = settings["objective"] != "points"
+    is_cooperative = shown["objective"] != "points"
     for board, halves in _cost_duels(played) if is_cooperative else _contests(played):
         for entrant, own in halves.items():
-            results[board, entrant, own] += 1
+            results[unit(board), entrant, own] += 1
         for first, second in itertools.permutations(halves, 2):
-            wins[board, first, second] += (1 + np.sign(halves[first] - halves[second])) / 2
+            wins[unit(board), first, second] += (1 + np.sign(halves[first] - halves[second])) / 2
 
-    note = _why_no_intervals(played, boards, is_fixed_board)
+    note = _why_no_intervals(played, boards, is_one_board(settings))
     rated, none = ratings(wins.sum(axis=0)).tolist(), (None, None)
     rating_bounds = [none] * count if note else rating_intervals(wins)
     agents = []
@@ -109,7 +118,7 @@ def sum_up(
                 *(none if note else score_interval(scored, games)),
                 rated[entrant],
                 *rating_bounds[entrant],
-                **_own_figures(entrant, played, with_interval=not note),
+                **_own_figures(entrant, played, unit, with_interval=not note),
             )
         )
     total = wins.sum(axis=0)
@@ -117,7 +126,7 @@ def sum_up(
         [_ratio(won, won + lost) for won, lost in zip(*sides, strict=True)]
         for sides in zip(total, total.T, strict=True)
     ]
-    return Standings(len(played), agents, cross, settings, note, played)
+    return Standings(len(played), agents, cross, shown, note, played)
 
 
 def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
@@ -149,23 +158,19 @@ def _cost_duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
             yield board, {first: halves, second: 2 - halves}
 
 
-def _own_figures(entrant: int, played: list[Played], with_interval: bool) -> dict[str, Any]:
-    own = [
-        (team, outcome)
-        for fixture, outcome in played
-        for team, holder in enumerate(fixture.entrants)
-        if holder == entrant
-    ]
+def _own_figures(
+    entrant: int, played: list[Played], unit: Callable[[int], int], with_interval: bool
+) -> dict[str, Any]:
+    games = [(fixture, game) for fixture, game in played if entrant in fixture.entrants]
+    own = [(team, game) for fixture, game in games for team in fixture.teams_of(entrant)]
     completed = [(team, game) for team, game in own if game.forfeiter is None]
-    costs = np.array(
-        [game.cost for _, game in completed if game.finished and game.cost is not None]
-    )
+    costs = [(unit(f.board), g.cost) for f, g in games if g.finished and g.cost is not None]
     reasons = Counter(str(game.reason) for team, game in own if game.forfeiter == team)
-    low, high = mean_interval(costs) if with_interval else (None, None)
+    low, high = grouped_interval(costs) if with_interval else (None, None)
     seconds = sum(game.seconds[team] for team, game in own)
     return {
         "points": _ratio(sum(game.points[team] for team, game in completed), len(completed)),
-        "cost": _ratio(costs.sum(), len(costs)),
+        "cost": _mean(costs),
         "cost_low": low and max(low, 0.0),
         "cost_high": high,
         "unfinished": sum(not game.finished for _, game in completed),
@@ -185,8 +190,14 @@ def _why_no_intervals(played: list[Played], boards: int, is_fixed_board: bool) -
             "a seat is the same, and there is no interval. Vary the board with starts=random."
         )
     if boards < LEAST_BOARDS:
-        return f"Fewer than {LEAST_BOARDS} boards give no interval; play more games."
+        is_repeated = max(fixture.board for fixture, _ in played) >= boards
+        more = "list more boards" if is_repeated else "play more games"
+        return f"Fewer than {LEAST_BOARDS} boards give no interval; {more}."
     return None
+
+
+def _mean(by_board: list[tuple[int, float]]) -> float | None:
+    return float(np.mean([value for _, value in by_board])) if by_board else None
 
 
 def _ratio(part: float, whole: float) -> float | None:

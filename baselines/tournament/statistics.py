@@ -1,5 +1,7 @@
 """Intervals and ratings. Games on one board are not independent, so the board is the unit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
@@ -48,6 +50,17 @@ def mean_interval(samples: np.ndarray) -> Interval:
     return float(mean - below * error), float(mean + above * error)
 
 
+def grouped_interval(samples: Sequence[tuple[int, float]]) -> Interval:
+    """95% for the mean of (board, value) pairs, where a board may have any number of values."""
+    if not samples:
+        return None, None
+    boards, values = map(np.array, zip(*samples, strict=True))
+    places = np.unique(boards, return_inverse=True)[1]
+    totals, counts, mean = np.bincount(places, values), np.bincount(places), values.mean()
+    # Each board stands for how far it pulls the mean. With equal counts, that is its own mean.
+    return mean_interval(mean + (totals - mean * counts) / counts.mean())
+
+
 def runs_interval(results: np.ndarray, is_score: bool) -> Interval:
     """95% for the mean of (runs, boards) results, over other runs and other boards alike.
 
@@ -57,8 +70,10 @@ def runs_interval(results: np.ndarray, is_score: bool) -> Interval:
     low, high = (
         score_interval(by_board, np.ones(len(by_board))) if is_score else mean_interval(by_board)
     )
-    if runs == 1 or low is None or high is None:
+    if low is None or high is None:
         return low, high
+    if runs == 1:
+        return max(low, 0.0), high
     mean, error = by_board.mean(), results.mean(axis=1).std(ddof=1) / np.sqrt(runs)
     between = special.stdtrit(runs - 1, 0.975) * error
     low, high = mean - np.hypot(mean - low, between), mean + np.hypot(high - mean, between)

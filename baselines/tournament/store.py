@@ -1,54 +1,59 @@
 """The results file: SQLite, with a row for each game. docs/benchmarking.md gives its format."""
 
 import contextlib
-import hashlib
 import itertools
 import json
+import os
 import sqlite3
 import sys
 import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import tsc_env
 from tsc_env import InputError, Replay
-from tsc_env.internal.toolbox import InputWarning, Recipe, at_home, naming
+from tsc_env.internal.toolbox import InputWarning, at_home, naming
 from tsc_env.kit import FilePath
 
 from .identity import Identity
 from .outcome import Outcome, unpack_record
 from .schedule import GameKey
 
-VERSION = 2
+VERSION = 3
 _SQLITE = b"SQLite format 3\0"
 _APPLICATION = int.from_bytes(b"TSCr")
 _MOST_LISTED = 6
+_ASIDE = "-more"  # ends the name of the file for games that came while a reader held this one
+_PATIENCE_SECONDS = 1.0
 _LISTS = ("seconds", "moves", "points", "winners")  # kept as JSON
 _COLUMNS = [field.name for field in fields(Outcome)]
-_SCHEMA = (
-    f"PRAGMA application_id = {_APPLICATION}",
-    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    """CREATE TABLE games (
+# What takes a file from each version to the next. A new file goes through them all.
+_MIGRATIONS = (
+    (
+        f"PRAGMA application_id = {_APPLICATION}",
+        "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        """CREATE TABLE games (
         board INTEGER, agents TEXT, seed INTEGER, seconds TEXT, moves TEXT, points TEXT,
         winners TEXT, cost REAL, finished INTEGER, time REAL, forfeiter INTEGER, reason TEXT,
         record BLOB, package_version TEXT, PRIMARY KEY (board, agents))""",
-)
-# Version 2 adds this table. An agent that has games and no row played them under version 1.
-_AGENTS = (
-    f"PRAGMA user_version = {VERSION}",
-    """CREATE TABLE IF NOT EXISTS agents (
-        name TEXT PRIMARY KEY, version TEXT, options TEXT, files TEXT)""",
+    ),
+    # An agent that has games and no row here played them under version 1.
+    ("CREATE TABLE agents (name TEXT PRIMARY KEY, version TEXT, options TEXT, files TEXT)",),
+    (
+        "ALTER TABLE agents ADD COLUMN contents TEXT DEFAULT 'null'",
+        "ALTER TABLE games ADD COLUMN dealt TEXT",
+    ),
 )
 
 
 class Store:
-    """Opens or makes a results file for these settings and agents. With no path it is in memory.
+    """A results file for these settings and agents. With no path it is in memory.
 
-    `plain` names the agents whose name says all about them. A file that is refused is not changed.
+    `plain` names the agents whose name says all about them. Nothing is written before
+    `open_for_games`, so a file that is refused or already complete is not changed.
     """
 
     def __init__(
@@ -59,91 +64,125 @@ class Store:
         plain: set[str],
     ) -> None:
         self._path = ":memory:" if path is None else path
+        self._settings, self._agents = json.loads(json.dumps(settings)), agents
+        self._is_writing = False
+        self._aside: Store | None = None
         with _explaining(self._path):
-            place = self._path if path is None else at_home(path).absolute()
-            self._database = sqlite3.connect(place, isolation_level=None)
-            try:
-                self._adopt(json.loads(json.dumps(settings)), agents, plain)
-            except BaseException:
-                self.close()
-                raise
+            self._file = None if path is None else at_home(path).absolute()
+            self._database = _connect(self._file)
+        try:
+            with _explaining(self._path):
+                known = self._check()
+            if self._file and Path(f"{self._file}{_ASIDE}").exists():
+                self._aside = Store(f"{self._file}{_ASIDE}", settings, agents, plain)
+            for name in sorted(agents.keys() & known.keys()):
+                self._warn_if_in_doubt(name, known[name], name in plain)
+        except BaseException:
+            self.close()
+            raise
 
     def outcomes(self) -> dict[GameKey, Outcome]:
-        query = f"SELECT board, agents, {', '.join(_COLUMNS)} FROM games"
         found = {}
         with _explaining(self._path):
-            for board, agents, *row in self._database.execute(query):
-                parts = dict(zip(_COLUMNS, row, strict=True))
+            for row in [] if self._is_new() else self._rows("games"):
+                parts = {name: row[name] for name in _COLUMNS if name in row}
                 parts |= {name: json.loads(parts[name]) for name in _LISTS}
                 parts["finished"] = bool(parts["finished"])
-                found[board, tuple(json.loads(agents))] = Outcome(**parts)
-        return found
+                found[row["board"], tuple(json.loads(row["agents"]))] = Outcome(**parts)
+        return found | (self._aside.outcomes() if self._aside else {})
+
+    def open_for_games(self, are_any_to_come: bool) -> None:
+        """Record who plays, and take in the games that were set aside."""
+        if not are_any_to_come and not (self._aside and _is_writable(self._file)):
+            return
+        with _explaining(self._path):
+            if not _is_writable(self._file):
+                raise InputError("it lacks some of the games, and cannot be written; use a copy")
+            self._is_writing = self._switch_journal("WAL")  # Then no reader holds up a writer.
+            if self._is_writing:
+                self._adopt()
+                self._take_in_aside()
+        if are_any_to_come and not self._is_writing:
+            aside = f"{self._file}{_ASIDE}"
+            print(
+                f"Another program is reading {self._path}, so the new games are kept in {aside}. "
+                "The next run moves them over.",
+                file=sys.stderr,
+            )
+            self._aside = self._aside or Store(aside, self._settings, self._agents, set())
+            self._aside.open_for_games(True)
 
     def add(self, outcomes: dict[GameKey, Outcome]) -> None:
+        if not outcomes:
+            return
+        if self._aside:
+            self._aside.add(outcomes)
+            return
         rows = [
             [json.dumps(part) if isinstance(part, list | tuple) else part for part in row]
             for row in (
                 (*key, *astuple(game), tsc_env.__version__) for key, game in outcomes.items()
             )
         ]
-        marks = ", ".join("?" * (len(_COLUMNS) + 3))
         with _explaining(self._path), self._database:
             self._when_free("BEGIN IMMEDIATE")
-            self._database.executemany(f"INSERT OR IGNORE INTO games VALUES ({marks})", rows)
+            self._insert("games", ["board", "agents", *_COLUMNS, "package_version"], rows)
 
     def close(self) -> None:
+        if self._aside:
+            self._aside.close()
+        if self._is_writing:  # With a log, even a reader must be able to write in the folder.
+            with contextlib.suppress(sqlite3.Error):
+                self._switch_journal("DELETE")
         self._database.close()
 
-    def _adopt(
-        self, settings: dict[str, Any], agents: Mapping[str, Identity], plain: set[str]
-    ) -> None:
+    def _adopt(self) -> None:
         run = self._database.execute
-        self._check(settings, agents)
-        self._when_free("PRAGMA journal_mode = WAL")  # With a log, no reader holds up a writer.
         with self._database:
             self._when_free("BEGIN IMMEDIATE")
-            stored = self._check(settings, agents)  # Another run may have come in between.
-            if self._is_new():
-                for statement in _SCHEMA:
-                    run(statement)
-                for name, value in settings.items():
-                    run("INSERT INTO settings VALUES (?, ?)", (name, json.dumps(value)))
-            for statement in _AGENTS:
+            known = self._check()  # Another run may have come in between.
+            version = 0 if self._is_new() else _check_format(self._database)
+            for statement in itertools.chain(*_MIGRATIONS[version:]):
                 run(statement)
-            for name, identity in (stored | dict(agents)).items():
+            run(f"PRAGMA user_version = {VERSION}")
+            for name, value in self._settings.items() if version == 0 else ():
+                run("INSERT INTO settings VALUES (?, ?)", (name, json.dumps(value)))
+            for name, identity in (known | dict(self._agents)).items():
                 row = name, *map(json.dumps, astuple(identity))
-                run("INSERT OR REPLACE INTO agents VALUES (?, ?, ?, ?)", row)
-        if unsure := [
-            n for n in agents.keys() - plain if n in stored and stored[n].options is None
-        ]:
-            warnings.warn(
-                f"{self._path} is from a release that did not record options and files, so its "
-                f"games of {', '.join(sorted(unsure))} are taken to be by the agents given now. If "
-                "those have changed since, give them new names",
-                InputWarning,
-                stacklevel=4,
-            )
+                run("INSERT OR REPLACE INTO agents VALUES (?, ?, ?, ?, ?)", row)
 
-    def _check(
-        self, settings: dict[str, Any], agents: Mapping[str, Identity]
-    ) -> dict[str, Identity]:
+    def _take_in_aside(self) -> None:
+        if (aside := self._aside) is None:
+            return
+        with self._database:
+            self._when_free("BEGIN IMMEDIATE")
+            for table in () if aside._is_new() else ("agents", "games"):
+                for row in aside._rows(table):
+                    self._insert(table, list(row), [list(row.values())])
+        aside.close()
+        self._aside = None
+        if not _is_in_use(file := Path(aside._path)):
+            with contextlib.suppress(OSError):
+                file.unlink()
+
+    def _check(self) -> dict[str, Identity]:
         """Refuse other settings or agents. Returns those who played the games that it holds."""
         run = self._database.execute
         if self._is_new():
             return {}
         version = _check_format(self._database)
         stored = {name: json.loads(value) for name, value in run("SELECT * FROM settings")}
-        for name, value in settings.items():
-            if stored.get(name) != value:
+        for name in self._settings | stored:
+            if stored.get(name) != self._settings.get(name):
                 raise InputError(
                     f"it holds games with other settings ({name} is {stored.get(name)} there and "
-                    f"{value} here); choose another file"
+                    f"{self._settings.get(name)} here); choose another file"
                 )
         rows = run("SELECT * FROM agents") if version > 1 else ()
         known = {name: Identity(*map(json.loads, parts)) for name, *parts in rows}
         met = run("SELECT DISTINCT agents FROM games")
         played = {n: known.get(n, Identity()) for (names,) in met for n in json.loads(names)}
-        for name, identity in agents.items():
+        for name, identity in self._agents.items():
             if name in played and (change := identity.change_since(played[name])):
                 raise InputError(
                     f"it holds games of {name!r}, and {change}. Those games are kept. Give the "
@@ -151,21 +190,78 @@ class Store:
                 )
         return played
 
-    def _is_new(self) -> bool:
-        return not self._database.execute("SELECT 1 FROM sqlite_master").fetchone()
+    def _warn_if_in_doubt(self, name: str, old: Identity, is_plain: bool) -> None:
+        doubt = self._agents[name].doubt_since(old)
+        if old.options is None and not is_plain:
+            doubt = "the release that played them did not record options and files"
+        if doubt:
+            warnings.warn(
+                f"the games of {name!r} in {self._path} are taken to be by the agent given now, "
+                f"though {doubt}. If it has changed since, give it a new name",
+                InputWarning,
+                stacklevel=5,
+            )
 
-    def _when_free(self, statement: str) -> None:
+    def _rows(self, table: str) -> Iterator[dict[str, Any]]:
+        cursor = self._database.execute(f"SELECT * FROM {table}")
+        names = [column[0] for column in cursor.description]
+        return (dict(zip(names, row, strict=True)) for row in cursor)
+
+    def _insert(self, table: str, columns: list[str], rows: list[list[Any]]) -> None:
+        listed, marks = ", ".join(f'"{name}"' for name in columns), ", ".join("?" * len(columns))
+        statement = f"INSERT OR REPLACE INTO {table} ({listed}) VALUES ({marks})"
+        self._database.executemany(statement, rows)
+
+    def _is_new(self) -> bool:
+        return not self._when_free("SELECT 1 FROM sqlite_master").fetchall()
+
+    def _switch_journal(self, mode: str) -> bool:
+        """False if another program keeps it from that."""
+        deadline = time.monotonic() + _PATIENCE_SECONDS * (mode == "WAL")
+        while not self._attempt(f"PRAGMA journal_mode = {mode}"):
+            if time.monotonic() >= deadline:
+                return False
+            time.sleep(0.05)
+        return True
+
+    def _when_free(self, statement: str) -> sqlite3.Cursor:
         """Wait for whoever has the file locked, however long that is."""
-        for attempt in itertools.count():
-            try:
-                self._database.execute(statement)
-                return
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
-                    raise
-            if attempt == 1:
+        attempts = 0
+        while not (cursor := self._attempt(statement)):
+            if (attempts := attempts + 1) == 5:
                 print(f"Waiting for another program to let go of {self._path}.", file=sys.stderr)
             time.sleep(0.1)
+        return cursor
+
+    def _attempt(self, statement: str) -> sqlite3.Cursor | None:
+        try:
+            return self._database.execute(statement)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
+                raise
+        return None
+
+
+def _connect(file: Path | None) -> sqlite3.Connection:
+    if file and file.is_file() and not _is_writable(file):
+        return _connect_to_read(file)
+    return sqlite3.connect(file or ":memory:", _PATIENCE_SECONDS, isolation_level=None)
+
+
+def _connect_to_read(file: Path) -> sqlite3.Connection:
+    # With no log beside it nobody is writing, and SQLite need not make one in the user's folder.
+    address = f"{file.as_uri()}?mode=ro{'' if _is_in_use(file) else '&immutable=1'}"
+    return sqlite3.connect(address, uri=True)
+
+
+def _is_in_use(file: Path) -> bool:
+    return any(file.with_name(file.name + log).exists() for log in ("-wal", "-journal"))
+
+
+def _is_writable(file: Path | None) -> bool:
+    as_whom = {"effective_ids": os.access in os.supports_effective_ids}
+    paths = [] if file is None else [file, file.resolve().parent]
+    return all(os.access(path, os.W_OK, **as_whom) for path in paths if path.exists())
 
 
 def is_database(path: FilePath) -> bool:
@@ -179,10 +275,7 @@ def is_database(path: FilePath) -> bool:
 def stored_replay(path: FilePath, board: int, agents: Sequence[str]) -> Replay:
     """The game on this board whose teams begin with these agents. The file is only read."""
     file = at_home(path).absolute()
-    # With no log beside it nobody is writing, and SQLite need not make one in the user's folder.
-    is_in_use = any(file.with_name(file.name + log).exists() for log in ("-wal", "-journal"))
-    address = f"{file.as_uri()}?mode=ro{'' if is_in_use else '&immutable=1'}"
-    with _explaining(path), contextlib.closing(sqlite3.connect(address, uri=True)) as database:
+    with _explaining(path), contextlib.closing(_connect_to_read(file)) as database:
         _check_format(database)
         rows = database.execute("SELECT agents, record FROM games WHERE board = ?", (board,))
         games = {tuple(json.loads(names)): record for names, record in rows}
@@ -214,14 +307,3 @@ def _explaining(path: FilePath) -> Iterator[None]:
             yield
         except (sqlite3.Error, json.JSONDecodeError) as error:
             raise InputError(f"cannot use it for results: {error}") from None
-
-
-def digest_boards(boards: list[Recipe]) -> str:
-    """Equal for the same boards, whatever file or options they came from."""
-    digest = hashlib.sha256()
-    for board in boards:
-        parts = board.size, board.objects, board.values, board.appear, board.starts, board.walls
-        for part in (*parts, board.walls_to_draw, board.whole):
-            array = np.asarray(np.nan if part is None else part, "<f8")
-            digest.update(repr(array.shape).encode() + array.tobytes())
-    return digest.hexdigest()[:16]

@@ -1,6 +1,6 @@
-"""Has a game played in a worker process, and replaces workers that hang or die.
+"""Has games played in a worker process, and replaces workers that hang or die.
 
-`play_game` is the task that an executor runs: on a thread here, or on a Dask worker elsewhere.
+`play_group` is the task that an executor runs: on a thread here, or on a Dask worker elsewhere.
 """
 
 import contextlib
@@ -11,12 +11,13 @@ import sys
 import tempfile
 import threading
 import weakref
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .brief import Brief
 from .outcome import OVERRAN, Outcome
 from .processes import end_group
+from .schedule import GameKey, board_seed
 from .stopwatch import NOBODY, TIMED_OUT
 
 _ATTEMPTS = 3  # A worker may be killed from outside; one that keeps dying is the agent's fault.
@@ -26,52 +27,48 @@ _BOOT = (
 )
 
 
-@dataclass(frozen=True)
-class Brief:
-    """All that a worker needs to know of a run."""
-
-    run: str  # tells runs apart
-    referee: bytes  # the pickled arguments of `Referee`
-    has_timeout: bool
-    package_version: str
-    is_remote: bool
-
-
 def check_worker(brief: Brief) -> None:
     """Raise unless a worker process here has all that the games need."""
-    pool = _pool_of(brief)
+    pool = _pool_of(brief.run)
     worker = pool.borrow(brief)
     if isinstance(fault := worker.ask(None), Exception):
         raise fault
     pool.give_back(worker)
 
 
-def play_game(brief: Brief, names: tuple[str, ...], seed: int) -> Outcome:
-    pool = _pool_of(brief)
+def play_group(brief: Brief, keys: list[GameKey]) -> dict[GameKey, Outcome]:
+    """Of several games, any that are left out must be played by themselves."""
+    pool, names = _pool_of(brief.run), keys[0][1]
     for attempt in range(1, _ATTEMPTS + 1):
         worker = pool.borrow(brief)
         cold = set(names) - worker.warm - pool.never_warm
-        outcome = worker.ask((names, seed, bool(cold)))
-        if isinstance(outcome, Exception):
-            raise outcome
-        if outcome is not None:
+        outcomes = worker.ask((keys, bool(cold)))
+        if isinstance(outcomes, Exception):
+            raise outcomes
+        if outcomes is not None:
             worker.warm |= cold
             pool.give_back(worker)
-            return outcome
+            return outcomes
         status, team = worker.end()
-        timed_out = brief.has_timeout and status == TIMED_OUT
+        timed_out = brief.move_timeout is not None and status == TIMED_OUT
         if team != NOBODY and (timed_out or attempt == _ATTEMPTS):
+            if len(keys) > 1:  # There is no telling which game it was.
+                return {}
             pool.never_warm.add(names[team])  # Or each of its games would wait out a warm-up.
-            reason = OVERRAN if timed_out else f"crashed its process, with status {status}"
-            return Outcome(
-                seed, [0.0] * len(names), [0] * len(names), forfeiter=team, reason=reason
+            forfeit = Outcome(
+                seed=board_seed(brief.seed, keys[0][0]),
+                seconds=[0.0] * len(names),
+                moves=[0] * len(names),
+                forfeiter=team,
+                reason=OVERRAN if timed_out else f"crashed its process, with status {status}",
             )
+            return {keys[0]: forfeit}
     raise ChildProcessError(f"a worker process keeps dying, with status {status}")
 
 
-def end_workers(brief: Brief) -> None:
+def end_workers(run: str) -> None:
     """End this run's workers in this process, busy or not."""
-    _pool_of(brief).close()
+    _pool_of(run).close()
 
 
 class _Worker:
@@ -85,7 +82,7 @@ class _Worker:
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
         )
         threading.Thread(target=_end_children, args=(self._process,), daemon=True).start()
-        self._unsent = pickle.dumps((brief.package_version, brief.referee, brief.is_remote))
+        self._unsent = pickle.dumps(brief.package_version) + pickle.dumps(brief)
         self.warm: set[str] = set()
         # Returns the exit status, and the team that was moving.
         self.end: Any = weakref.finalize(self, _end, self._process, self._notice)
@@ -158,5 +155,5 @@ class _Pool:
 _POOLS: dict[str, _Pool] = {}
 
 
-def _pool_of(brief: Brief) -> _Pool:
-    return _POOLS.setdefault(brief.run, _Pool())
+def _pool_of(run: str) -> _Pool:
+    return _POOLS.setdefault(run, _Pool())

@@ -12,10 +12,13 @@ from pathlib import Path
 import tsc_env
 from tsc_env import InputError
 
+from .brief import Brief
 from .identity import identify
-from .outcome import OVERRAN
+from .lockstep import play_in_lockstep
+from .outcome import OVERRAN, Outcome
 from .processes import leave, leave_with_parent, may_have_children
 from .referee import Referee, SetUpError
+from .schedule import GameKey
 from .stopwatch import Stopwatch
 
 
@@ -34,17 +37,14 @@ def serve(notice_path: str) -> None:
         replies.flush()
 
     try:
+        if (version := pickle.load(requests)) != tsc_env.__version__:
+            raise SetUpError(f"it has tsc-env {tsc_env.__version__}, and the run has {version}")
         brief, request = pickle.load(requests), pickle.load(requests)
-        referee = _set_up(stopwatch, *brief)
+        referee = _set_up(brief, stopwatch)
         while True:
-            outcome = None
-            if request is not None:  # None asks only whether the set-up worked.
-                names, seed, warm_up = request
-                if warm_up:
-                    referee.warm_up(names, seed)
-                outcome = referee.play(names, seed)
-            reply(outcome)
-            if outcome and outcome.reason == OVERRAN and may_have_children():
+            outcomes = {} if request is None else _play(referee, *request)  # None tries the set-up.
+            reply(outcomes)
+            if any(game.reason == OVERRAN for game in outcomes.values()) and may_have_children():
                 break  # The supervisor starts another worker.
             request = pickle.load(requests)
     except SetUpError as error:
@@ -54,20 +54,30 @@ def serve(notice_path: str) -> None:
     leave()
 
 
-def _set_up(stopwatch: Stopwatch, version: str, pickled: bytes, is_remote: bool) -> Referee:
+def _play(referee: Referee, keys: list[GameKey], is_cold: bool) -> dict[GameKey, Outcome]:
+    if is_cold:
+        referee.warm_up(keys[0])
+    return play_in_lockstep(referee, keys) if len(keys) > 1 else {keys[0]: referee.play(keys[0])}
+
+
+def _set_up(brief: Brief, stopwatch: Stopwatch) -> Referee:
     """Each agent must be here as it is where the run began."""
-    if version != tsc_env.__version__:
-        raise SetUpError(f"it has tsc-env {tsc_env.__version__}, and the run has {version}")
     try:
-        settings, agents, identities, move_timeout = pickle.loads(pickled)
-        found = {name: identify(agent) for name, agent in agents.items() if isinstance(agent, str)}
-        referee = Referee(settings, agents, move_timeout, stopwatch, is_remote)
-    except Exception as error:
+        agents = {name: parcel.opened() for name, parcel in brief.agents.items()}
+        found = {name: identify(agent) for name, agent in agents.items()}
+        referee = Referee(brief, brief.settings.opened(), agents, stopwatch)
+    except (Exception, SystemExit) as error:
         raise SetUpError.of(error) from None
-    for name, identity in found.items():
+    for name, here in found.items():
+        there = brief.identities[name]
         # An option that is read off an agent may differ by machine, as a device does.
-        if change := replace(identity, options={}).change_since(
-            replace(identities[name], options={})
-        ):
+        change = replace(here, options={}, contents=None).change_since(replace(there, options={}))
+        if change and isinstance(agents[name], str):
             raise SetUpError(f"{name!r} is not the same agent there: {change}")
+        if here.holds_other_values(there):
+            print(
+                f"tsc-env: warning: {name!r} holds other values in a worker than where the run "
+                "began. A worker imports a module anew, so it lacks weights that were set since.",
+                file=sys.stderr,
+            )
     return referee

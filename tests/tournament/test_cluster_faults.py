@@ -6,7 +6,7 @@ from isolation import run_isolated
 pytestmark = pytest.mark.slow
 
 SCRIPT = """
-import contextlib, logging, os, pathlib, shutil, sqlite3, sys, threading, time
+import contextlib, logging, os, pathlib, pickle, shutil, sqlite3, sys, threading, time
 from distributed import Client, LocalCluster
 import tsc_baselines.ppo, tsc_env
 from tsc_baselines import run_tournament
@@ -35,6 +35,14 @@ address = cluster.scheduler_address
 threading.Timer(4, cluster.scale, [1]).start()
 attempt("late", ["greedy", "random"])
 
+weights, sizes = bytes(2**20), []
+def heavy(state, seat):
+    return weights[0]
+def weigh(done, total):
+    sizes.append(sum(len(pickle.dumps(t.run_spec)) for t in list(cluster.scheduler.tasks.values())))
+attempt("heavy", [heavy, "greedy"], games=30, progress=weigh)
+print("copies", max(sizes) // len(weights))
+
 os.chdir("here")  # The worker stays where it was, and does not have these files.
 pathlib.Path("mine.py").write_text("def first(state, seat): return 0")
 shipped = pathlib.Path(tsc_baselines.ppo.__file__).with_name("shipped")
@@ -58,6 +66,10 @@ closing.join()
 @pytest.fixture(scope="module")
 def said(tmp_path_factory):
     return run_isolated("-c", SCRIPT, tmp_path_factory.mktemp("cluster"))
+
+
+def test_an_agents_weights_go_to_the_scheduler_once(said):
+    assert "heavy holds 30" in said and "copies 1\n" in said
 
 
 def test_each_fault_of_a_cluster_is_named_and_scores_nothing(said):

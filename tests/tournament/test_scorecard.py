@@ -11,7 +11,7 @@ from tsc_baselines.scorecard.card import make_row, shipped_trials
 from tsc_baselines.scorecard.trials import BOARDS, ENDGAME, PANEL, Trial, fixtures_of, run_trial
 from tsc_baselines.scorecard.writers import tables_of
 from tsc_baselines.tournament.identity import identify
-from tsc_baselines.tournament.run import Venue
+from tsc_baselines.tournament.playing import Venue
 from tsc_env import WAIT, InputError, make_agent
 
 pytestmark = pytest.mark.slow

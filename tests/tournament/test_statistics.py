@@ -109,3 +109,13 @@ def test_a_means_interval_is_near_students_for_many_normal_costs():
     samples = np.random.default_rng(0).normal(50, 3, 300)
     students = stats.ttest_1samp(samples, 0).confidence_interval()
     assert mean_interval(samples) == pytest.approx(students, abs=0.05)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("runs", "held"), [(3, 0.49), (10, 0.89), (15, 0.95)])
+def test_with_runs_that_fail_the_interval_holds_as_often_as_the_guide_says(runs, held):
+    generator = np.random.default_rng(4)
+    chances = np.where(generator.random((300, runs, 1)) < 0.2, 0.1, 0.8)
+    cards = 1.0 * (generator.random((300, runs, 216)) < chances)
+    found = coverage([runs_interval(card, True) for card in cards], 0.8 * 0.8 + 0.2 * 0.1)
+    assert found == pytest.approx(held, abs=3 * (held * (1 - held) / 300) ** 0.5)

@@ -49,7 +49,7 @@ def test_a_file_of_version_1_is_migrated_and_resumes_only_unchanged_agents(sampl
     with pytest.warns(UserWarning, match="did not record options"):
         run_tournament({"greedy": "greedy", "voronoi": make_agent("voronoi")}, games=6, out=path)
     with contextlib.closing(sqlite3.connect(path)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+        assert database.execute("PRAGMA user_version").fetchone() == (3,)
         assert database.execute("SELECT count(*) FROM games").fetchone() == (6,)
     assert stored_replay(path, 0, ["greedy"]) == old
 
@@ -69,6 +69,10 @@ def test_a_reader_does_not_hold_up_a_run(tmp_path):
         (reader := database.execute("SELECT * FROM games")).fetchone()
         assert run_tournament(["greedy", "random"], games=8, out=out).games == 8
         reader.close()
+    calls = []
+    run_tournament(["greedy", "random"], games=8, out=out, progress=lambda *at: calls.append(at))
+    assert calls == [(8, 8)] and list(tmp_path.iterdir()) == [out]
+    assert stored_replay(out, 3, ["greedy"]).names == ("greedy", "random")
 
 
 def test_teams_that_never_finish_have_no_score_against_each_other(cli):

@@ -25,7 +25,7 @@ class Pool:
     """
 
     def __init__(self, agents: Sequence[AgentLike], weights: Sequence[float] | None = None) -> None:
-        if not isinstance(agents, list | tuple) or not agents:
+        if not is_list(agents) or not len(agents):
             raise InputError(f"a pool needs a list of at least one agent; got {brief(agents)}")
         self._agents = tuple(map(_checked, agents))
         self.weights = [1.0] * len(agents) if weights is None else weights

@@ -15,6 +15,8 @@ from ..guards.checks import InputError, brief, refuse_unknown
 from .protocol import Adapter, Agent, AgentLike
 
 _WORDS = {"true": True, "false": False, "none": None}
+_QUOTED = r"""(?:"[^"]*"|'[^']*')"""
+_OPTION = re.compile(rf"[^,=]*=\s*{_QUOTED}\s*(?=,|$)|[^,]+")
 # Reading a signature takes longer than some games do.
 _MADE_PLAINLY: "weakref.WeakSet[type]" = weakref.WeakSet()
 
@@ -24,6 +26,7 @@ def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
 
     A name is one in the entry-point group `tsc_env.agents`, or a dotted path to your own class or
     function. Options follow a colon, as in "maxmax:depth=10,width=8", or are given as keywords.
+    A value that holds a comma goes in quotes, as in 'sb3:path="lr=0.1,seed=2/model.zip"'.
     """
     source: Any = agent
     if isinstance(agent, str):
@@ -33,7 +36,10 @@ def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
         if options or source not in _MADE_PLAINLY:
             _check_options(source, options, arguments=0)
             _MADE_PLAINLY.update([] if options else [source])
-        source, options = source(**options), {}
+        try:
+            source, options = source(**options), {}
+        except SystemExit as error:
+            raise InputError(f"the agent {source.__name__} {_exited(error)} when made") from error
     if callable(getattr(source, "act", None)):
         if options:
             raise InputError(
@@ -75,37 +81,64 @@ def _with_reset(source: Any) -> Adapter:
 
 @functools.cache
 def _load(entry: EntryPoint) -> Any:
-    return entry.load()
+    try:
+        return entry.load()
+    except SystemExit as error:
+        raise InputError(f"cannot import the agent {entry.name!r}: it {_exited(error)}") from error
+
+
+def _exited(error: SystemExit) -> str:
+    return f"called sys.exit({brief(error.code)})"
 
 
 def _find(name: str) -> Any:
     if name in registered_agents():
         return _load(registered_agents()[name])
-    if not re.fullmatch(r"\w+(\.\w+)+", name):
+    if not is_dotted_path(name):
         refuse_unknown("agent", [name], [*registered_agents(), "or a path like my_module.MyAgent"])
+    return find_by_path("agent", name)
+
+
+def is_dotted_path(name: str) -> bool:
+    return bool(re.fullmatch(r"\w+(\.\w+)+", name))
+
+
+def find_by_path(kind: str, name: str) -> Any:
+    """What a dotted path names. `kind` is what an error calls it."""
     module_name, attribute = name.rsplit(".", 1)
     if str(Path.cwd()) not in sys.path:  # A console script does not search there.
         sys.path.append(str(Path.cwd()))
     importlib.invalidate_caches()
     try:
         module = importlib.import_module(module_name)
+    except SystemExit as error:
+        raise InputError(
+            f"cannot import the {kind} {name!r}: its module {_exited(error)}. Put a script's own "
+            "work under if __name__ == '__main__'"
+        ) from error
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"cannot import the agent {name!r}: {cause}") from error
+        raise InputError(f"cannot import the {kind} {name!r}: {cause}") from error
     if not hasattr(module, attribute):
-        hint = "; name the module without .py, then your agent in it" if attribute == "py" else ""
-        raise InputError(f"the module {module_name!r} has no agent {attribute!r}{hint}")
+        hint = f"; name the module without .py, then your {kind} in it" * (attribute == "py")
+        raise InputError(f"the module {module_name!r} has no {kind} {attribute!r}{hint}")
     return getattr(module, attribute)
 
 
 def parse_name(agent: str) -> tuple[str, dict[str, Any]]:
     """An agent's bare name, and the options that follow its colon."""
     name, _, listed = str(labelled(agent)[1]).partition(":")
-    options = {}
-    for item in filter(None, map(str.strip, listed.split(","))):
+    options: dict[str, Any] = {}
+    for item in filter(None, map(str.strip, _OPTION.findall(listed))):
         key, equals, text = map(str.strip, item.partition("="))
         if not equals or key in options:
-            raise InputError(f"options of {name!r} are key=value, each once; got {brief(listed)}")
+            raise InputError(
+                f"options of {name!r} are key=value, each once, with quotes around a value that "
+                f"holds a comma; got {brief(listed)}"
+            )
+        if re.fullmatch(_QUOTED, text):
+            options[key] = text[1:-1]  # A backslash is itself, as in a path on Windows.
+            continue
         try:
             options[key] = (
                 _WORDS[text.lower()] if text.lower() in _WORDS else ast.literal_eval(text)

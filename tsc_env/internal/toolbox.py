@@ -3,7 +3,7 @@
 It is released together with `tsc_baselines`, and promises nothing to other programs.
 """
 
-from ..agents.registry import labelled, parse_name, registered_agents
+from ..agents.registry import find_by_path, is_dotted_path, labelled, parse_name, registered_agents
 from ..boards.formats.board_csv import parse_listing
 from ..boards.formats.choosing import format_of, is_array, parse_recipe, read_recipe
 from ..boards.formats.movingai import parse_starts, with_starts
@@ -25,9 +25,10 @@ from ..files.text import (
     write_bytes,
     write_text,
 )
-from ..guards.checks import InputWarning
+from ..guards.checks import InputWarning, as_array, as_plain, is_list, name_of
 from ..guards.limits import MAX_FILE_BYTES, MAX_OBJECTS
-from ..play.match import game_settings, play
+from ..play.match import game_settings, play, turns
+from ..play.policy_moves import policy_moves
 from ..replays.log import GameLog
 from ..replays.reading import parse_replay
 from ..replays.replay import kind_of_file
@@ -36,6 +37,7 @@ from ..setup.declaring import Option
 from ..setup.options import GAME_OPTIONS, OPTIONS, Number, Whole
 from ..setup.scenarios import SCENARIOS
 from ..setup.settings import Settings
+from ..states.copies import Stack
 from ..view.pace import check_speed
 
 __all__ = [
@@ -50,7 +52,10 @@ __all__ = [
     "Option",
     "Recipe",
     "Settings",
+    "Stack",
     "Whole",
+    "as_array",
+    "as_plain",
     "as_recipe",
     "as_text",
     "at_home",
@@ -60,14 +65,18 @@ __all__ = [
     "check_speed",
     "check_starts",
     "check_walls",
+    "find_by_path",
     "format_of",
     "format_replay",
     "game_settings",
     "is_array",
     "is_distances",
+    "is_dotted_path",
+    "is_list",
     "is_stream",
     "kind_of_file",
     "labelled",
+    "name_of",
     "naming",
     "parse_cities",
     "parse_distances",
@@ -77,12 +86,14 @@ __all__ = [
     "parse_replay",
     "parse_starts",
     "play",
+    "policy_moves",
     "project",
     "read_array",
     "read_bytes",
     "read_recipe",
     "read_text",
     "registered_agents",
+    "turns",
     "warn",
     "with_starts",
     "within_limit",

@@ -2,15 +2,15 @@
 
 import functools
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, Unpack
 
 import numpy as np
 
-from ..agents.protocol import AgentLike
+from ..agents.protocol import Agent, AgentLike
 from ..agents.registry import labelled
-from ..agents.seated import SeatedAgents, index_agents
+from ..agents.seated import index_agents, own_agent
 from ..guards.checks import InputError, brief, one_of, seed_number
 from ..replays.log import GameLog
 from ..replays.replay import Replay
@@ -18,6 +18,7 @@ from ..setup.declaring import show_options
 from ..setup.options import MATCH_OPTIONS, MatchOptions, read_options
 from ..setup.scenarios import SCENARIOS
 from ..setup.settings import Settings, settle
+from ..states.copies import OwnStates
 from ..states.live_games import LiveGames
 from ..states.state import State
 
@@ -26,14 +27,23 @@ Entry = TypeVar("Entry")
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """How a game of `run_game` ended."""
+    """How a game of :func:`run_game` ended.
+
+    - `scores`, `travelled`: Each seat's points, and the distance that it covered.
+    - `winners`: The seats of the teams with the most points. More than one team is a draw.
+    - `time`, `steps`: How long the game lasted.
+    - `cost`: The team's cost by its objective, or None where the objective is points.
+    - `finished`: False if `max_cycles` cut the game off.
+    - `seed`: It plays the same game again.
+    - `replay`: The game as a :class:`Replay`.
+    """
 
     scores: np.ndarray  # (players,)
-    winners: tuple[int, ...]  # the seats of the top teams; more than one team is a draw
+    winners: tuple[int, ...]
     time: float
     travelled: np.ndarray  # (players,)
-    cost: float | None  # by the objective, in a cooperative scenario
-    finished: bool  # False if `max_cycles` cut the game off
+    cost: float | None
+    finished: bool
     steps: int
     seed: int
     replay: Replay = field(repr=False)
@@ -46,10 +56,14 @@ def run_game(
     seed: int | None = None,
     **options: Unpack[MatchOptions],
 ) -> Result:
-    """Play one game, with an agent for each seat, or for each team if there are fewer of those.
+    """Play one game, and return its :class:`Result`.
 
-    A seed gives the same board as in `env.reset`. Agents see the whole state, so `nearest`, `mask`,
-    `reward`, `observation` and `outcome` are checked and change nothing.
+    - `agents`: An agent for each seat, or for each team if there are fewer of those. Each is a
+      name, a class, an object with `act`, or a function (state, seat) -> move.
+    - `scenario`: The game, such as "competition" or "tour".
+    - `seed`: It gives the same board as in `env.reset`. With none, one is drawn.
+    - `options`: The game's, listed below. Agents see the whole state, so `nearest`, `mask`,
+      `reward`, `observation` and `outcome` are checked and change nothing.
     """
     if isinstance(agents, str) or not isinstance(agents, Sequence) or not agents:
         raise InputError(f"agents must be a list, one for each team or seat; got {brief(agents)}")
@@ -88,21 +102,45 @@ def _plain_settings(scenario: str, agents: int, /, **options: Any) -> Settings:
 
 
 def play(
-    agents: Sequence[AgentLike],
-    live: LiveGames,
-    seed: int,
-    watch: Callable[[State], None] = lambda state: None,
+    agents: Sequence[AgentLike], live: LiveGames, seed: int, watch: Callable[[State], None]
 ) -> State:
     """Deal a game and play it to its end. `watch` is given every state."""
-    distinct, holders = index_agents(by_seat(agents, live.rules.teams))
-    state = live.start(seed)
+    return next(state for state in turns(agents, live, seed, watch) if state.over)
+
+
+def turns(
+    agents: Sequence[AgentLike], live: LiveGames, seed: int, watch: Callable[[State], None]
+) -> Iterator[State]:
+    """Deal a game and play it, yielding each state once the agents are ready to move in it.
+
+    `watch` is given every state before any agent is. Agents get copies, each its own.
+    """
+    state, agent_seed = live.start(seed), live.agent_seed(0)
     watch(state)
-    seated = SeatedAgents(dict(enumerate(distinct)))
-    seated.begin(dict(enumerate(holders)), state.blanked(), live.agent_seed(0))
+    sides = [(*side, OwnStates(state)) for side in _sides(agents, live.rules.teams)]
+    for agent, seats, own in sides:
+        agent.reset(own.of(state), seats, agent_seed)
+    yield state
+    askings = sorted((seat, side) for side, (_, seats, _) in enumerate(sides) for seat in seats)
     while not state.over:
-        state = state.step(list(seated.moves(state.blanked()).values()))
+        shown = [own.of(state) for _, _, own in sides]
+        state = state.step([sides[side][0].act(shown[side], seat) for seat, side in askings])
         watch(state)
-    return state
+        yield state
+
+
+def _sides(
+    agents: Sequence[AgentLike], teams: tuple[int, ...]
+) -> list[tuple[Agent, tuple[int, ...]]]:
+    """Each agent with its seats. One that plays for several teams is copied for all but one."""
+    distinct, holders = index_agents(by_seat(agents, teams))
+    held: dict[tuple[int, int], list[int]] = {}
+    for seat, who in enumerate(holders):
+        held.setdefault((who, teams[seat]), []).append(seat)
+    return [
+        (own_agent(distinct[who], as_copy=seats[0] > holders.index(who)), tuple(seats))
+        for (who, _), seats in held.items()
+    ]
 
 
 def by_seat(agents: Sequence[Entry], teams: tuple[int, ...]) -> list[Entry]:

@@ -1,0 +1,131 @@
+"""Plays the fixtures that a results file lacks, and stores them."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from tsc_env import InputError, make_agent
+from tsc_env.internal.toolbox import Settings, naming
+from tsc_env.kit import AgentLike, FilePath, real_number, whole_number
+
+from .boards import BoardCheck, digest_boards
+from .brief import Brief, pack_agents, pack_settings
+from .execution import play_games
+from .identity import identify
+from .lockstep import group_sizes
+from .outcome import Outcome
+from .schedule import Fixture, GameKey, in_groups
+from .standings import Played
+from .store import Store
+
+OPENING = 6  # games
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where games are played and kept."""
+
+    out: FilePath | None = None
+    workers: int = 1
+    cluster: str | None = None
+    move_timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        if whole_number("workers", self.workers, 1, 1024) != 1 and self.cluster is not None:
+            raise InputError("give workers or a cluster, not both; a cluster has its own workers")
+        if self.move_timeout is not None:
+            seconds = real_number("move_timeout", self.move_timeout, 1e-6, 1e6)
+            object.__setattr__(self, "move_timeout", seconds)
+
+
+def play_fixtures(
+    settings: Settings,
+    named: Sequence[tuple[str, AgentLike]],
+    fixtures: Sequence[Fixture],
+    seed: int,
+    venue: Venue,
+    progress: Callable[[int, int], None] | None,
+    *,
+    gives_up: Callable[[list[Played]], bool] = lambda opening: False,
+    panel: Collection[str] = (),
+) -> list[Played]:
+    """Play those that the venue's file lacks, unless `gives_up` says so of the first few.
+
+    The agents of the `panel` are part of a test. They have no timeout, and never forfeit.
+    """
+    agents, names = dict(named), [name for name, _ in named]
+    brief = Brief(
+        seed=seed,
+        settings=pack_settings(settings),
+        agents=pack_agents(agents),
+        identities={name: identify(agent) for name, agent in agents.items()},
+        move_timeout=venue.move_timeout,
+        untimed=frozenset(panel),
+        is_remote=venue.cluster is not None,
+    )
+    plain = {n for n, each in named if each == n and not (":" in n and brief.identities[n].files)}
+    keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
+    description = describe(settings, seed, venue.move_timeout)
+    with contextlib.closing(Store(venue.out, description, brief.identities, plain)) as store:
+        stored, wanted = store.outcomes(), dict.fromkeys(keys)
+        with naming(venue.out or ""):
+            boards.of_stored(stored)
+        # An earlier release timed the panel too. A game that it forfeited is played again.
+        outcomes = {
+            key: stored[key]
+            for key in wanted
+            if key in stored and _forfeiter(key, stored[key]) not in panel
+        }
+        store.open_for_games(len(outcomes) < len(wanted))
+        # Groups are formed before the stored games are taken out, so a stop does not change them.
+        sizes = group_sizes(settings, {name: make_agent(agent) for name, agent in agents.items()})
+        groups = ([key for key in each if key not in outcomes] for each in in_groups(wanted, sizes))
+        batches = play_games(brief, filter(None, groups), venue.workers, venue.cluster)
+        with contextlib.closing(batches):
+            for batch in map(boards.of_new, itertools.chain([{}], batches)):
+                _refuse_forfeits_by(panel, batch)
+                store.add(batch)
+                outcomes |= batch
+                if progress:
+                    progress(len(outcomes), len(wanted))
+                first = zip(fixtures, keys[:OPENING], strict=False)
+                opening = [(fixture, outcomes[key]) for fixture, key in first if key in outcomes]
+                if len(opening) == len(keys[:OPENING]) and gives_up(opening):
+                    return opening
+    return [(fixture, outcomes[key]) for fixture, key in zip(fixtures, keys, strict=True)]
+
+
+def describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[str, Any]:
+    """All that decides a game besides its board's number and its agents.
+
+    What a later release added is listed only where it is used, so that older files still fit.
+    """
+    rules = settings.rules
+    return {
+        "scenario": settings.scenario.name,
+        "seed": seed,
+        "players": len(rules.teams),
+        "objects": settings.codec.objects,
+        "size": list(settings.boards[0].size),
+        "teams": list(rules.teams),
+        **{name: getattr(rules, name) for name in ("objective", "max_dt", "reach", "max_cycles")},
+        "boards": digest_boards(settings.boards),
+        **({"boards_from": "a function"} if settings.maker else {}),
+        **({"order": "listed"} if settings.is_listed else {}),
+        "move_timeout": move_timeout,
+    }
+
+
+def _forfeiter(key: GameKey, game: Outcome) -> str | None:
+    return None if game.forfeiter is None else key[1][game.forfeiter]
+
+
+def _refuse_forfeits_by(panel: Collection[str], outcomes: Mapping[GameKey, Outcome]) -> None:
+    for key, game in outcomes.items():
+        if (name := _forfeiter(key, game)) in panel:
+            raise InputError(
+                f"the test's own rival ({name}) failed on board {key[0]}, which earns nobody a "
+                f"score: {game.reason}"
+            )

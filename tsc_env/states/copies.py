@@ -1,0 +1,49 @@
+"""Copies of games for agents, so that what an agent writes reaches neither a game nor a rival.
+
+Arrays that cannot be written would not do: to numba they are another type.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..game.arrays import Games, Grid
+from .snapshots import blanked, copy_board, on_board
+from .state import Batch, State
+from .successors import Stepper
+
+
+class OwnStates:
+    """One agent's copies of a game's states. The board is copied only once."""
+
+    def __init__(self, opening: State) -> None:
+        self._instance, self._board, grid = copy_board(opening.arrays, opening.grid, 0)
+        self._grid = grid and grid._replace(paths=grid.paths.copy())
+        self._stepper = Stepper()
+
+    def of(self, state: State) -> State:
+        arrays = on_board(self._board, state.arrays, 0)
+        return State(self._instance, state.rules, arrays, self._grid, self._stepper).blanked()
+
+
+class Stack:
+    """One agent's copies of several games as a batch. All were dealt under the same settings."""
+
+    def __init__(self, openings: Sequence[State], objects: int) -> None:
+        self._objects, self._grid = objects, None
+        if grids := [state.grid for state in openings if state.grid is not None]:
+            walls, paths = _joined([g.walls for g in grids]), _joined([g.paths for g in grids])
+            self._grid = Grid(grids[0].stride, walls, paths, fixed_paths=True)
+
+    def batch(self, states: Sequence[State]) -> Batch:
+        """`states` are those of the same games as the openings, in the same order."""
+        games = Games(*map(_joined, zip(*(state.arrays for state in states), strict=True)))
+        games = games._replace(rules=games.rules[:1])
+        games.game["board"] = games.game["map"] = games.game["table"] = np.arange(len(states))
+        return Batch(states[0].rules, blanked(games), self._grid, self._objects, Stepper())
+
+
+def _joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    """As np.concatenate, which is slow with records."""
+    content = bytearray().join([part.tobytes() for part in parts])
+    return np.ndarray((len(parts), *parts[0].shape[1:]), parts[0].dtype, content)
