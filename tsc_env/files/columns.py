@@ -22,6 +22,8 @@ _SPELLINGS = {
     **_DEGREES,
 }
 _ROW_NUMBERS = re.compile(r"|#|index|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
+_GROUPING = re.compile(r"type|kind|role|class|category|start|depot|home", re.IGNORECASE)
+_FEW_GROUPS = 3
 _ADD_HEADER = "give it a header with our names for the columns, such as x,y,value"
 
 
@@ -46,10 +48,11 @@ def named_columns(header: Row, body: list[Row]) -> Columns:
             raise InputError(f"line {header.line}: two columns are named {name}")
     entries = [[row.cell(index) for row in body] for index in range(len(columns))]
     copies = _choose_axes(header, columns, entries)
-    unused = []
+    unused, sorting = [], []
     for index, name in enumerate(header.cells):
         if columns[index] or index in copies:
             continue
+        label = repr(name) if name else f"column {index + 1}"
         words = {entry.lower() for entry in entries[index]} - {""}
         if "kind" not in columns and "start" in words and words <= {"start", "object"}:
             columns[index] = "kind"
@@ -62,11 +65,18 @@ def named_columns(header: Row, body: list[Row]) -> Columns:
             )
         elif words and 2 * sum(map(looks_numeric, words)) > len(words):
             is_index = _ROW_NUMBERS.fullmatch(name) and index == 0
-            unused += [] if is_index else [repr(name) if name else f"column {index + 1}"]
+            unused += [] if is_index else [label]
+        elif _sets_rows_apart(name, entries[index]):
+            sorting.append(label)
     if unused:
         warn(
             f"the numbers in {', '.join(unused)} were left out; to use a column, name it value, "
             "appear or id, and otherwise delete it"
+        )
+    if sorting:
+        warn(
+            f"the words in {', '.join(sorting)} set some rows apart, and were left out; to mark "
+            "starts, name a column kind and write start or object in it, and otherwise delete it"
         )
     return columns
 
@@ -112,6 +122,15 @@ def _choose_axes(header: Row, columns: Columns, entries: list[list[str]]) -> set
         )
         return set(globe)
     return set(plane) if is_repeat else set()
+
+
+def _sets_rows_apart(name: str, entries: list[str]) -> bool:
+    """Whether a column of text sorts the rows into a few groups, and does not just name each."""
+    groups = {entry.lower().rstrip("0123456789 ") for entry in entries}  # "van 1" is a van.
+    if len(groups) < 2:
+        return False
+    is_few = len(groups) < len(entries) and len(groups) <= max(_FEW_GROUPS, len(entries) // 2)
+    return is_few or bool(_GROUPING.search(name))
 
 
 def _is_unique(entries: list[str]) -> bool:

@@ -17,6 +17,11 @@ from .text import warn
 
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.IGNORECASE)
 _PLACEHOLDER = re.compile(r"(V|Var|Column ?|X)[0-9]+")  # as R, MATLAB and spreadsheets make up
+_SETTING = re.compile(
+    r"[nmkp]|t_?max|budget|deadline|(\w+_)?limit|capacity|depot|home|start"
+    r"|vehicles|routes|paths|tours|players|agents|salesmen",
+    re.IGNORECASE,
+)
 _MOST_LISTED = 5
 
 
@@ -48,8 +53,9 @@ def find_layout(text: str, most_rows: int) -> TableLayout:
         header = _with_row_names(header, body)
         columns = named_columns(header, body)
     _name_lines(
-        [row for row in above if row.numbers >= 2 and len(row.unmarked().cells) == len(columns)],
-        "above the table, and left out; move a place into the table, and delete the rest",
+        [row for row in above if _holds_data(row, len(columns), len(body))],
+        "above the table, and left out; move a place into the table, give a setting as an option, "
+        "and delete the rest",
     )
     _check_widths(columns, body)
     _check_totals(columns, body)
@@ -150,7 +156,36 @@ def _without_made_up_header(above: list[Row], body: list[Row]) -> list[Row]:
             f"line {first.line} may count the rows and columns, and was read as a place; "
             "delete it if so, or else give the file a header such as x,y"
         )
+    elif _is_unlike(first, rest):
+        warn(
+            f"line {first.line} is unlike the rest, so it may hold counts or a budget, and was "
+            "read as a place; delete it if so, or else give the file a header such as x,y"
+        )
     return body
+
+
+def _is_unlike(first: Row, rest: list[Row]) -> bool:
+    """Whether a first row has a width all its own, or counts rows whose own x are not whole."""
+    own, widths = first.numbers, {row.numbers for row in rest}
+    if len(rest) < 2 or any(row.cell(3).lower() == "start" for row in (first, *rest)):
+        return False
+    is_count = as_number(first.cells[0]) == len(rest)
+    fractions = sum(as_number(row.cells[0]) % 1 > 0 for row in rest)
+    return (len(widths) == 1 and own not in widths) or (is_count and 2 * fractions > len(rest))
+
+
+def _holds_data(row: Row, width: int, rows: int) -> bool:
+    """Whether a line above the table is more than a title, or a count of its rows."""
+    if row.is_marked:
+        return row.numbers >= 2 and len(row.unmarked().cells) == width
+    words = re.findall(r"[^\s,;|:=]+", " ".join(row.cells))
+    numbers = [as_number(word) for word in words if looks_numeric(word)]
+    if numbers in ([], [rows]):
+        return False
+    is_setting = any(map(_SETTING.fullmatch, words[:2]))
+    return (
+        is_setting or len(numbers) == len(words) or (row.numbers >= 2 and len(row.cells) == width)
+    )
 
 
 def _with_row_names(header: Row, body: list[Row]) -> Row:
