@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from tsc_env import InputError
 from tsc_env.kit import (
     LEAST_DISTANCE,
-    MAX_PLAYERS,
+    MAX_MAGNITUDE,
     brief,
     flag,
     one_of,
+    positive_number,
     refuse_unknown,
     seed_number,
     whole_number,
@@ -23,10 +24,12 @@ from . import clock
 from .gaisd import planner as gaisd
 from .lns import planner as lns
 from .mdea import planner as mdea
-from .routes.budget import Progress, make_budget
+from .routes.budget import Budget, Progress, make_budget
 from .routes.cities import Cities, find_cities
-from .routes.problem import DEPOT_TOURS, FREE_TOURS, OPEN_PATHS, make_problem
-from .routes.routes import Routes, make_routes, plan_cost
+from .routes.ends import Ends, settle_ends
+from .routes.prizes import Prizes, direct_lengths, payoff
+from .routes.problem import DEPOT_TOURS, FREE_TOURS, Problem, make_problem
+from .routes.routes import ROUNDING, Routes, make_routes, plan_cost
 
 # Each method's function, and its usual generations.
 METHODS: dict[str, tuple[Callable[..., Routes], int]] = {
@@ -35,14 +38,15 @@ METHODS: dict[str, tuple[Callable[..., Routes], int]] = {
     "ea": (mdea.ea, mdea.GENERATIONS),
     "cmdea": (mdea.cmdea, mdea.GENERATIONS),
 }
+OBJECTIVES = ("makespan", "distance", "waiting", "points")
 
 
 @dataclass(frozen=True)
 class Plan:
     """What `plan_routes` found: a route for each player, and the cost by the objective."""
 
-    cost: float
-    routes: list[list[Any]]  # of ids, each with its start first and not repeated at the end
+    cost: float  # For the objective "points" it is the points collected, so more is better.
+    routes: list[list[Any]]  # of ids: the start, the stops, and the home unless it is closed
     lengths: list[float]
     seconds: float
     closed: bool  # whether each route returns to its start
@@ -54,10 +58,13 @@ def plan_routes(
     *,
     distances: Any = None,
     method: str = "lns",
-    objective: str = "makespan",
+    objective: str | None = None,
     depot: Any = None,
     starts: Sequence[Any] | None = None,
-    min_stops: int = 1,
+    home: Any = None,
+    deadline: float | None = None,
+    values: Any = None,
+    min_stops: int | None = None,
     max_stops: int | None = None,
     exact: bool = False,
     generations: int | None = None,
@@ -66,16 +73,24 @@ def plan_routes(
     progress: Progress | None = None,
     **method_options: Any,
 ) -> Plan:
-    """Share the cities among `players` routes, for the least cost by the `objective`.
-
-    That is "makespan", the longest route; "distance", the total; or "waiting", the mean time until
-    a stop is reached.
+    """Share the cities among `players` routes, and return the best `Plan` that `method` finds.
 
     `cities` is a file, an `Instance`, or (x, y) pairs; or give a symmetric table of `distances`.
+    `exact` leaves out TSPLIB's rounding.
+
+    The `objective` is the least "makespan", the longest route; "distance", the total; or "waiting",
+    the mean time until a stop is reached. Or it is the most "points", with no route longer than
+    `deadline`. Then each city is worth its entry in `values`, or what its file says, or 1. The
+    default is "points" where there is a deadline, and otherwise "makespan".
+
     Routes are closed tours from `depot`, open paths from `starts`, or with neither, closed tours
-    from anywhere. Stops do not count a depot or start. `exact` leaves out TSPLIB's rounding.
-    `progress` gets the share of the budget used and the best cost, and ends the search if it
-    returns True.
+    from anywhere. With `home`, one city or a list with one for each route, they end there instead.
+    A route has from `min_stops` to `max_stops` stops, which do not count its start or home. The
+    least is 1 by default, and 0 for points.
+
+    The search ends after `generations` or `seconds`, and with generations alone `seed` fixes the
+    plan. `progress` gets the share of the budget used and the best cost, and ends the search if it
+    returns True. `method_options` go to the method.
     """
     began = clock.now()
     planner, usual_generations = METHODS[one_of("method", method, METHODS)]
@@ -84,44 +99,102 @@ def plan_routes(
         parameter.name for parameter in parameters if parameter.kind == parameter.KEYWORD_ONLY
     ]
     refuse_unknown(f"option of {method}", method_options, allowed)
-    one_of("objective", objective, ("makespan", "distance", "waiting"))
-    min_stops = whole_number("min_stops", min_stops)
+    min_stops = None if min_stops is None else whole_number("min_stops", min_stops)
     max_stops = None if max_stops is None else whole_number("max_stops", max_stops, 1)
     budget, seed = make_budget(generations, seconds, usual_generations, progress), seed_number(seed)
 
     found = find_cities(cities, distances, flag("exact", exact))
-    form, players, origins = _settle_form(found, players, depot, starts)
-    stops = np.setdiff1d(np.arange(len(found.ids)), origins)
-    places = found.places.select(np.concatenate((stops, origins)))
-    problem = make_problem(places, form, players, objective, min_stops, max_stops)
-    best = planner(problem, budget, seed, **method_options)
-    routes = [
-        [found.ids[city] for city in (*origins[row : row + 1], *stops[route])]
-        for row, route in enumerate(best.listed())
-    ]
-    lengths = make_routes(problem._replace(objective=LEAST_DISTANCE), best.listed()).costs.tolist()
-    elapsed = clock.seconds_since(began)
-    return Plan(plan_cost(problem, best), routes, lengths, elapsed, form != OPEN_PATHS)
+    objective = settle_objective(found, objective, deadline)
+    ends = settle_ends(found, players, depot, starts, home)
+    stops = np.setdiff1d(np.arange(len(found.ids)), ends.cities)
+    places = found.places.select(np.concatenate((stops, ends.cities)))
+    if objective == "points":
+        _check_points(method, ends, min_stops)
+        problem = make_problem(places, ends.form, ends.routes, "distance", 0, None)
+        problem = problem._replace(max_stops=min(max_stops or len(stops), len(stops)))
+        worth, at_ends = _settle_values(found, values, ends)
+        prizes = Prizes(worth[stops], _limits(problem, deadline or found.deadline), 0.0)
+        best = lns.collect(problem, prizes, _counting_from(at_ends, budget), seed)
+        cost = at_ends + payoff(prizes, best)
+    else:
+        if values is not None:
+            raise InputError(f"values are for the objective 'points', and this is {objective!r}")
+        least = 1 if min_stops is None else min_stops
+        problem = make_problem(places, ends.form, ends.routes, objective, least, max_stops)
+        best = planner(problem, budget, seed, **method_options)
+        cost = plan_cost(problem, best)
+    return Plan(
+        cost=cost,
+        routes=[
+            [found.ids[city] for city in ends.around(row, stops[route])]
+            for row, route in enumerate(best.listed())
+        ],
+        lengths=make_routes(
+            problem._replace(objective=LEAST_DISTANCE), best.listed()
+        ).costs.tolist(),
+        seconds=clock.seconds_since(began),
+        closed=ends.form in (DEPOT_TOURS, FREE_TOURS),
+    )
 
 
-def _settle_form(
-    cities: Cities, players: int | None, depot: Any, starts: Sequence[Any] | None
-) -> tuple[int, int, np.ndarray]:
-    """The form of the routes, how many there are, and the city that each starts from."""
-    if depot is not None and starts is not None:
-        raise InputError("give a depot for closed tours or starts for open paths, not both")
-    if not cities.ids:
-        raise InputError("there are no cities")
-    if depot is None and starts is None:
-        starts = cities.starts
-    if starts is None:
-        players = whole_number("players", 1 if players is None else players, 1, MAX_PLAYERS)
-        if depot is None:
-            return FREE_TOURS, players, np.zeros(0, np.int64)
-        return DEPOT_TOURS, players, np.full(players, cities.index(depot))
-    if isinstance(starts, str) or not isinstance(starts, Sequence | np.ndarray):
-        raise InputError(f"starts must be a list of cities' ids; got {brief(starts)}")
-    count = whole_number("the number of starts", len(starts), 1, MAX_PLAYERS)
-    if players not in (None, count):
-        raise InputError(f"players is {brief(players)}, but there are {count} starts")
-    return OPEN_PATHS, count, np.array([cities.index(start) for start in starts])
+def settle_objective(cities: Cities, objective: str | None, deadline: float | None) -> str:
+    """The objective, which goes with a deadline if and only if it is points."""
+    if deadline is not None:
+        positive_number("deadline", deadline)
+    has_deadline = deadline is not None or cities.deadline is not None
+    if objective is None:
+        return "points" if has_deadline else "makespan"
+    if one_of("objective", objective, OBJECTIVES) == "points" and not has_deadline:
+        raise InputError("the objective 'points' needs a deadline: the longest that a route may be")
+    if objective != "points" and has_deadline:
+        whose = "a" if deadline is not None else "these cities' own"
+        raise InputError(
+            f"the objective {objective!r} visits every city, and would ignore {whose} deadline; "
+            "use the objective 'points'"
+        )
+    return objective
+
+
+def _check_points(method: str, ends: Ends, min_stops: int | None) -> None:
+    if method != "lns":
+        raise InputError(f"{method} visits every city, and cannot plan for a deadline; use lns")
+    if ends.form == FREE_TOURS:
+        raise InputError("the objective 'points' needs a depot or starts")
+    if min_stops:
+        raise InputError("min_stops cannot be set for points, where a route may have to stay empty")
+
+
+def _settle_values(cities: Cities, given: Any, ends: Ends) -> tuple[np.ndarray, float]:
+    """Each city's value, and the points that lie on the routes' ends, which every plan gets."""
+    if given is None and cities.values is None:
+        return np.ones(len(cities.ids)), 0.0
+    try:
+        values = np.array(cities.values if given is None else given, np.float64)
+    except (TypeError, ValueError):
+        values = np.zeros(())
+    if values.shape != (len(cities.ids),):
+        raise InputError(
+            f"values needs one number for each of {len(cities.ids)} cities; got {brief(given)}"
+        )
+    for city in np.flatnonzero(~((values >= 0) & (values <= MAX_MAGNITUDE)))[:1]:
+        raise InputError(
+            f"values must be from 0 to {MAX_MAGNITUDE:g}; "
+            f"city {brief(cities.ids[city])} has {values[city]:g}"
+        )
+    return values, float(values[np.unique(ends.cities)].sum())
+
+
+def _limits(problem: Problem, deadline: Any) -> np.ndarray:
+    limit, direct = deadline * (1 + ROUNDING), direct_lengths(problem).max()
+    if direct > limit:
+        raise InputError(
+            f"the deadline, {deadline:g}, is too short to get home: the way is {direct:g} long"
+        )
+    return np.full(problem.routes, limit)
+
+
+def _counting_from(points: float, budget: Budget) -> Budget:
+    """The same budget, whose reports of progress include the points that every plan has."""
+    if (progress := budget.progress) is None:
+        return budget
+    return replace(budget, progress=lambda share, best: progress(share, points + best))

@@ -10,7 +10,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..planning import METHODS, Plan, plan_routes
+from ..planning import METHODS, Plan, plan_routes, settle_objective
 from ..routes.cities import find_cities
 from ..tournament.tables import Table
 from .output import AsJson, print_json, print_table, progress_bar
@@ -18,17 +18,24 @@ from .plots import PlotFile, check_plot, plot_routes
 
 
 def plan(
-    file: Annotated[Path, Argument(help="A TSPLIB, CSV or JSON file of cities.")],
+    file: Annotated[Path, Argument(help="A TSPLIB, orienteering, CSV or JSON file of cities.")],
     players: Annotated[int | None, Option(help="How many routes. The default is 1.")] = None,
     method: Annotated[str, Option(help=f"{', '.join(METHODS)}.")] = "lns",
     objective: Annotated[
-        str,
-        Option(help="makespan, the longest route; distance, the total; or waiting, the mean wait."),
-    ] = "makespan",
+        str | None,
+        Option(
+            help="makespan, the longest route; distance, the total; waiting, the mean wait; or "
+            "points. The default is points where there is a deadline, and otherwise makespan."
+        ),
+    ] = None,
     depot: Annotated[str | None, Option(help="Closed tours from the city with this id.")] = None,
     starts: Annotated[str | None, Option(help="Open paths from these ids, as in 1,7,9.")] = None,
-    min_stops: Annotated[int, Option(help="On each route, not counting its start.")] = 1,
-    max_stops: Annotated[int | None, Option(help="Likewise.")] = None,
+    home: Annotated[str | None, Option(help="End at this id, or at one for each route.")] = None,
+    deadline: Annotated[float | None, Option(help="For points: the longest route allowed.")] = None,
+    min_stops: Annotated[
+        int | None, Option(help="On each route, not counting its ends. The default is 1.")
+    ] = None,
+    max_stops: Annotated[int | None, Option(help="On each route, not counting its ends.")] = None,
     exact: Annotated[bool, Option("--exact", help="Do not round as TSPLIB does.")] = False,
     generations: Annotated[int | None, Option(help="Search this many generations.")] = None,
     seconds: Annotated[float | None, Option(help="Search this long.")] = None,
@@ -38,6 +45,7 @@ def plan(
 ) -> None:
     """Share cities among routes. With no depot or starts they are closed tours from anywhere."""
     cities = find_cities(file, None, exact)
+    objective = settle_objective(cities, objective, deadline)
     check_plot(plot, [file], has_coordinates=cities.places.points is not None)
     with progress_bar() as show, _catching_ctrl_c() as interrupted:
 
@@ -52,6 +60,8 @@ def plan(
             objective=objective,
             depot=depot,
             starts=None if starts is None else starts.split(","),
+            home=home.split(",") if home and "," in home else home,
+            deadline=deadline,
             min_stops=min_stops,
             max_stops=max_stops,
             generations=generations,
@@ -67,7 +77,9 @@ def plan(
     else:
         print_table(_table(best, f"{title}, by {method} in {best.seconds:.1f} s"))
     if plot:
-        plot_routes(cities, best, title, plot, has_starts=depot is not None or not best.closed)
+        has_starts = any(each is not None for each in (depot, starts, cities.starts))
+        has_homes = not best.closed and (home is not None or cities.homes is not None)
+        plot_routes(cities, best, title, plot, has_starts, has_homes)
 
 
 def _table(best: Plan, title: str) -> Table:

@@ -38,21 +38,32 @@ def check_plot(path: Path | None, inputs: list[Path], has_coordinates: bool = Tr
     check_outputs([path], inputs)
 
 
-def plot_routes(cities: Cities, plan: Plan, title: str, path: Path, has_starts: bool) -> None:
+def plot_routes(
+    cities: Cities, plan: Plan, title: str, path: Path, has_starts: bool, has_homes: bool
+) -> None:
     points, unit = np.asarray(cities.places.points), cities.unit
     if cities.places.metric == GEO:
         points, unit = project(*geo_degrees(points).T), "km"
     where, axes = dict(zip(cities.ids, points, strict=True)), _new_axes(title, unit)
     thickness = float(np.clip(25 / np.sqrt(len(points)), 0.4, 1.8))
+    is_shared = len({route[0] for route in plan.routes if route}) == 1
     for seat, (route, length) in enumerate(zip(plan.routes, plan.lengths, strict=True)):
         stops = np.reshape([where[city] for city in route + route[: plan.closed]], (-1, 2))
         style = _style(seat) | {"linewidth": thickness, "markersize": 2.2 * thickness}
         axes.plot(*stops.T, marker="o", label=f"player {seat}: {length:,.6g}", **style)
         _show_direction(axes, stops, style["color"])
         if has_starts:
-            _mark(axes, stops[0], "s", "white" if plan.closed else style["color"])
+            _mark(axes, stops[0], "s", "white" if is_shared else style["color"])
+        if has_homes:
+            _mark(axes, stops[-1], "D", "white")
     if has_starts:
         _mark(axes, np.full(2, np.nan), "s", "white", label="depot" if plan.closed else "start")
+    if has_homes:
+        _mark(axes, np.full(2, np.nan), "D", "white", label="home")
+    visited = {city for route in plan.routes for city in route}
+    if left_out := [point for city, point in where.items() if city not in visited]:
+        style = {"color": "0.65", "markersize": 2.2 * thickness}
+        axes.plot(*np.transpose(left_out), "o", label="left out", **style)
     for city, point in where.items() if len(points) <= _MOST_IDS else ():
         offset = {"xytext": (3, 3), "textcoords": "offset points"}
         axes.annotate(str(city)[:20], point, fontsize=7, parse_math=False, **offset)

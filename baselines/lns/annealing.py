@@ -15,19 +15,22 @@ from tsc_env.kit import (
     LEAST_WAITING,
     MOST_POINTS,
     Record,
+    below,
     inline,
     kernel,
     record,
     uniform,
 )
 
-from ..routes.problem import Problem
+from ..routes.problem import DEPOT_TOURS, PATHS_HOME, Problem
 from ..routes.routes import Routes, copy_route, cost, is_gain, measure, plan_cost, sprawl
-from .draft import Draft, new_draft, note_change
+from .draft import Draft, measure_changed, new_draft, settle
 from .recreate import recreate
 from .ruin import ruin, ruin_all
 
 _ROUND = 400  # generations for each stop
+# The longest of several tours has many deep traps, so there many short rounds do better.
+_SHORT_ROUND, _MOST_STOPS_FOR_SHORT_ROUNDS = 50, 250
 _ROUNDS_SHARE = 0.7  # of the budget
 # In a stop's usual cost or value: a round's first and last, and the refining's first and last.
 _TEMPERATURES = {
@@ -40,7 +43,13 @@ _MEAN_WEIGHT = 0.03  # A makespan alone would leave the other routes free to spr
 _SQUEEZE, _FRESH_SQUEEZE = 0.15, 0.03  # Recreating aims up to this share below the makespan.
 _TIE_BREAK = 1e-9
 
-_CONTROL = record(random=np.uint64, temperatures=(np.float64, 4), is_refining=np.bool_)
+_CONTROL = record(
+    random=np.uint64,
+    temperatures=(np.float64, 4),
+    round=np.int64,  # its generations
+    fresh_period=np.int64,  # generations from one start from nothing to the next, under a makespan
+    is_refining=np.bool_,
+)
 
 
 class Annealing(NamedTuple):
@@ -63,8 +72,17 @@ class Annealing(NamedTuple):
 def new_annealing(problem: Problem, plan: Routes, stream: int) -> Annealing:
     stakes = problem.race.course["values"] if problem.objective == MOST_POINTS else plan.costs
     temperatures = np.array(_TEMPERATURES[problem.objective]) * stakes.sum() / max(problem.stops, 1)
-    control = np.array([(stream, temperatures, False)], _CONTROL)
+    control = np.array([(stream, temperatures, *_rounds(problem), False)], _CONTROL)
     return Annealing(problem, plan.copy(), new_draft(problem, plan), plan.copy(), control)
+
+
+def _rounds(problem: Problem) -> tuple[int, int]:
+    """The generations in a round, and from one fresh start to the next."""
+    are_tours = problem.form in (DEPOT_TOURS, PATHS_HOME) and problem.routes > 1
+    is_small = problem.stops <= _MOST_STOPS_FOR_SHORT_ROUNDS
+    if are_tours and is_small and problem.objective == LEAST_MAKESPAN:
+        return _SHORT_ROUND * problem.stops, _SHORT_ROUND * problem.stops
+    return _ROUND * problem.stops, 2 * _ROUND * problem.stops
 
 
 @kernel
@@ -79,20 +97,23 @@ def _anneal(search: Annealing, first: int, last: int, share: float, share_each: 
             _return_to_record(search)
 
         # Small steps cannot send one more route out to the far end, which a makespan may need.
-        is_afresh = is_makespan and not stream.is_refining
-        is_afresh &= generation % (2 * _ROUND * problem.stops) == _ROUND * problem.stops
-        removed = ruin_all(problem, draft) if is_afresh else ruin(problem, draft, stream)
-        for row in range(rows):
-            if draft.is_changed[row]:
-                measure(problem, trial, row)
+        is_afresh = is_makespan and not stream.is_refining and generation > 0
+        is_afresh &= (generation + stream.round) % stream.fresh_period == 0
+        if is_afresh:
+            removed = ruin_all(problem, draft)
+        else:
+            removed = ruin(problem, draft, stream, below(stream, problem.stops))
+        measure_changed(problem, draft)
         ceiling = now * (1.0 - (_FRESH_SQUEEZE if is_afresh else _SQUEEZE) * uniform(stream))
-        recreate(problem, draft, stream, removed, ceiling if is_makespan else np.inf)
+        for row in range(rows if is_makespan else 0):
+            draft.ceilings[row] = ceiling
+        recreate(problem, draft, stream, removed)
 
-        leeway = -_temperature(problem, stream, generation, used) * math.log(1.0 - uniform(stream))
+        leeway = -_temperature(stream, generation, used) * math.log(1.0 - uniform(stream))
         tried, spread = cost(problem, trial, 0, rows), sprawl(problem, trial, 0, rows)
         leeway += _MEAN_WEIGHT * (sprawl(problem, plan, 0, rows) - spread)
         is_kept = is_afresh or tried <= now + leeway
-        _settle(search, is_kept)
+        settle(problem, draft, plan, is_kept)
         now = tried if is_kept else now
         to_beat = best + _TIE_BREAK * sprawl(problem, search.record, 0, rows)
         if is_kept and is_gain(now + _TIE_BREAK * spread, to_beat):
@@ -103,8 +124,8 @@ def _anneal(search: Annealing, first: int, last: int, share: float, share_each: 
 
 
 @inline
-def _temperature(problem: Problem, control: Record, generation: int, used: float) -> float:
-    length = _ROUND * problem.stops
+def _temperature(control: Record, generation: int, used: float) -> float:
+    length = control.round
     # A budget of less than a round could not undo the harm of a hot start.
     patience = min((generation + 1) / (used * length + 1), 1.0)
     if control.is_refining:
@@ -119,22 +140,8 @@ def _temperature(problem: Problem, control: Record, generation: int, used: float
 
 
 @inline
-def _settle(search: Annealing, is_kept: bool) -> None:
-    """Make the draft and the plan the same again."""
-    plan, draft = search.plan, search.draft
-    for row in range(search.problem.routes):
-        if draft.is_changed[row]:
-            if is_kept:
-                copy_route(draft.routes, row, plan, row)
-            else:
-                copy_route(plan, row, draft.routes, row)
-                note_change(search.problem, draft, row, 1)
-            draft.is_changed[row] = False
-
-
-@inline
 def _return_to_record(search: Annealing) -> None:
     for row in range(search.problem.routes):
         copy_route(search.record, row, search.plan, row)
         search.draft.is_changed[row] = True
-    _settle(search, False)
+    settle(search.problem, search.draft, search.plan, False)

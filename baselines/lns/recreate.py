@@ -5,8 +5,8 @@ import numpy as np
 from tsc_env.kit import MOST_POINTS, Record, inline, subroutine, uniform, unsigned
 
 from ..routes.problem import Problem, distance
-from ..routes.routes import cheapest_edge, first_edge, insert
-from .draft import REMOVED, Draft, detour_at, note_change
+from ..routes.routes import cheapest_edge, first_edge
+from .draft import REMOVED, Draft, detour_at, enqueue, put
 
 _NEIGHBOURS_TRIED = 6
 _P_BLINK = 0.01  # of passing over a good spot, so that the same ruin can end differently
@@ -19,8 +19,8 @@ _OVERTIME = 1.5  # the extra charge on length past the ceiling
 
 
 @subroutine
-def recreate(problem: Problem, draft: Draft, stream: Record, count: int, ceiling: float) -> None:
-    """Going past the length `ceiling` is charged extra, which is how a makespan steers it."""
+def recreate(problem: Problem, draft: Draft, stream: Record, count: int) -> None:
+    """Going past the draft's ceilings is charged extra, which is how a makespan steers it."""
     routes, shortfall = draft.routes, 0
     _sort_removed(problem, draft, stream, count)
     for row in range(problem.routes):
@@ -35,33 +35,27 @@ def recreate(problem: Problem, draft: Draft, stream: Record, count: int, ceiling
         if row < problem.routes and routes.counts[row] < most:
             edge, added = cheapest_edge(problem, routes, row, stop)
         else:
-            row, edge, added = _best_spot(problem, draft, stream, stop, most, ceiling)
+            row, edge, added = best_spot(problem, draft, stream, stop, most, _OVERTIME)
         shortfall -= routes.counts[row] < problem.min_stops
-        insert(problem, routes, row, edge, stop)
-        routes.costs[row] += added
-        note_change(problem, draft, row, edge + 1)
+        put(problem, draft, row, edge, stop, added)
 
 
 @inline
 def _sort_removed(problem: Problem, draft: Draft, stream: Record, count: int) -> None:
     """At random, or by distance from a start, far or near first."""
-    removed, priorities, choice = draft.removed, draft.priorities, uniform(stream)
+    choice = uniform(stream)
     choice = 0.0 if count == problem.stops else choice  # From nothing, the far stops shape a plan.
     origin = int(uniform(stream) * (problem.nowhere - problem.stops)) + problem.stops
     for index in range(count):
-        stop, place = removed[index], index
-        priority = uniform(stream)
+        stop, priority = draft.removed[index], uniform(stream)
         if choice < 0.4 and origin != problem.nowhere:
             priority = distance(problem, origin, stop) * (1 if choice < 0.25 else -1)
-        while place and priorities[place - 1] < priority:
-            removed[place], priorities[place] = removed[place - 1], priorities[place - 1]
-            place -= 1
-        removed[place], priorities[place] = stop, priority
+        enqueue(draft, index, stop, priority)
 
 
 @inline
-def _best_spot(
-    problem: Problem, draft: Draft, stream: Record, stop: int, most: int, ceiling: float
+def best_spot(
+    problem: Problem, draft: Draft, stream: Record, stop: int, most: int, overtime: float
 ) -> tuple[int, int, float]:
     """The row, edge and detour. It looks beside the stop's neighbours and at the routes' ends."""
     routes, best, least, seen = draft.routes, (0, 0, 0.0), np.inf, 0
@@ -74,7 +68,7 @@ def _best_spot(
             before = spot.place - 1 if spot.place > first_edge(problem) else routes.counts[row]
             for edge in (before, spot.place):
                 added = detour_at(problem, draft, row, edge, stop)
-                charge = _charge(routes.costs[row], added, ceiling, row == shunned)
+                charge = _charge(draft, row, added, overtime, row == shunned)
                 if charge < least and uniform(stream) >= blink:
                     best, least = (row, edge, added), charge
             seen += 1
@@ -90,13 +84,20 @@ def _best_spot(
                     last = routes.counts[row]
                     edge = last if end else min(first_edge(problem), last)
                     added = detour_at(problem, draft, row, edge, stop)
-                charge = _charge(routes.costs[row], added, ceiling, row == shunned)
+                charge = _charge(draft, row, added, overtime, row == shunned)
                 if charge < least:
                     best, least = (row, edge, added), charge
     return best
 
 
 @inline
-def _charge(length: float, added: float, ceiling: float, is_shunned: bool) -> float:
-    charge = added + _OVERTIME * max(length + added - max(ceiling, length), 0.0)
-    return (charge + length) * _LAST_RESORT if is_shunned else charge
+def excess(draft: Draft, row: int, added: float) -> float:
+    """How much of what is added to a route lies past its ceiling."""
+    length = draft.routes.costs[row]
+    return max(length + added - max(draft.ceilings[row], length), 0.0)
+
+
+@inline
+def _charge(draft: Draft, row: int, added: float, overtime: float, is_shunned: bool) -> float:
+    charge = added + overtime * excess(draft, row, added)
+    return (charge + draft.routes.costs[row]) * _LAST_RESORT if is_shunned else charge

@@ -11,9 +11,9 @@ _P_LONG_STRING, _P_RECONNECT = 0.15, 0.15
 
 
 @subroutine
-def ruin(problem: Problem, draft: Draft, stream: Record) -> int:
-    """Remove a few strings of stops that lie near each other. Returns how many stops that is."""
-    centre, count = below(stream, problem.stops), 0
+def ruin(problem: Problem, draft: Draft, stream: Record, centre: int) -> int:
+    """Remove a few strings of stops that lie near `centre`. Returns how many stops that is."""
+    count = 0
     if problem.neighbours.shape[1] and uniform(stream) < _P_RECONNECT:
         centre = _reconnect(problem, draft, stream, centre)
     strings = 1 + below(stream, _MOST_STRINGS)
@@ -61,6 +61,8 @@ def _reconnect(problem: Problem, draft: Draft, stream: Record, stop: int) -> int
     routes, listed = draft.routes, problem.neighbours.shape[1]
     neighbour = problem.neighbours[stop, int(uniform(stream) ** 3 * listed)]
     row, other = draft.spots[stop].row, draft.spots[neighbour].row
+    if row == REMOVED or other == REMOVED:  # A plan for points leaves some stops out.
+        return stop
     if problem.form != OPEN_PATHS and uniform(stream) < 0.5:  # A tour is the same either way round.
         reverse(routes.nodes[other], 1, routes.counts[other])
         close(problem, routes, other)

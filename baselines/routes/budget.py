@@ -13,6 +13,8 @@ from .routes import Routes
 # Called with the share of the budget used and the best cost so far. Returning True ends the search.
 Progress = Callable[[float, float], bool | None]
 
+clock = time.perf_counter  # A benchmark on a busy machine counts processor time instead.
+
 _PAUSE_SECONDS = 0.01  # between looks at the clock, the progress bar and Ctrl-C
 _FEW = 1000  # So many generations are over too soon to need a pause.
 
@@ -44,9 +46,9 @@ class Budget:
             return search.best()
         search.advance(0, 0, 0.0, 0.0)  # Compiling is not searching.
         total = math.inf if self.generations is None else self.generations
-        began, done, stride = time.perf_counter(), 0, 1
+        began, done, stride = clock(), 0, 1
         while True:
-            now = time.perf_counter()
+            now = clock()
             time_share = (now - began) / (self.seconds or math.inf)
             share = max(done / total if total else 1.0, time_share)
             if (self.progress and self.progress(min(share, 1.0), search.cost())) or share >= 1:
@@ -68,4 +70,4 @@ def make_budget(
 
 
 def _since(moment: float) -> float:
-    return max(time.perf_counter() - moment, 1e-9)
+    return max(clock() - moment, 1e-9)

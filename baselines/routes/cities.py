@@ -9,6 +9,7 @@ import numpy as np
 from tsc_env import InputError, Instance
 from tsc_env.internal.toolbox import (
     MAX_OBJECTS,
+    Orienteering,
     Recipe,
     as_recipe,
     as_text,
@@ -17,10 +18,12 @@ from tsc_env.internal.toolbox import (
     format_of,
     is_array,
     is_distances,
+    is_orienteering,
     naming,
     parse_cities,
     parse_distances,
     parse_listing,
+    parse_orienteering,
     parse_recipe,
     read_array,
     read_bytes,
@@ -37,6 +40,9 @@ class Cities:
     ids: list[Any]
     places: Places
     starts: list[Any] | None = None  # the ids of a board's own starts
+    homes: list[Any] | None = None  # and of its homes
+    values: np.ndarray | None = None  # (cities,)
+    deadline: float | None = None
     unit: str = "the file's units"
 
     def index(self, city: Any) -> int:
@@ -76,14 +82,31 @@ def _read(path: FilePath, exact: bool) -> Cities:
             if not exact and found.coordinates is not None and found.metric != "GEO":
                 _warn_of_rounding(found.coordinates / (10**0.5 if found.metric == "ATT" else 1))
             metric = METRICS.get(found.metric, 0)
-            return Cities(found.ids, Places(found.coordinates, found.matrix, metric, exact))
+            places = Places(found.coordinates, found.matrix, metric, exact)
+            return _with_terms(Cities(found.ids, places), found.orienteering)
+        if kind == "csv" and is_orienteering(text):
+            points, terms = parse_orienteering(text)
+            return _with_terms(Cities(list(range(1, len(points) + 1)), Places(points)), terms)
         if kind != "csv":
             return _of_board(parse_recipe(path, content), first_id=1)
         if (square := parse_distances(text)) is not None:
             return Cities(square.ids, Places(table=_check_table(square.table)))
         listing = parse_listing(text, needs_values=False)
-        cities = _of_board(listing.board, first_id=1, ids=listing.ids())
+        values = None if listing.values is None else np.array(listing.values)
+        cities = _of_board(replace(listing.board, values=values), first_id=1, ids=listing.ids())
         return replace(cities, unit="km") if "latitude" in listing.records[0][1] else cities
+
+
+def _with_terms(cities: Cities, terms: Orienteering | None) -> Cities:
+    if terms is None:
+        return cities
+    return replace(
+        cities,
+        starts=[cities.ids[terms.start]] * terms.players,
+        homes=[cities.ids[terms.home]] * terms.players,
+        values=terms.scores,
+        deadline=terms.deadline,
+    )
 
 
 def _warn_of_rounding(points: np.ndarray) -> None:
@@ -106,7 +129,9 @@ def _of_board(board: Recipe, first_id: int, ids: list[Any] | None = None) -> Cit
         )
     points = board.objects if board.starts is None else np.vstack((board.objects, board.starts))
     ids = ids or list(range(first_id, first_id + len(points)))
-    return Cities(ids, Places(points), ids[len(board.objects) :] or None)
+    count = len(board.objects)
+    values = None if board.values is None else np.pad(board.values, (0, len(points) - count))
+    return Cities(ids, Places(points), ids[count:] or None, values=values)
 
 
 def _check_table(distances: Any) -> np.ndarray:

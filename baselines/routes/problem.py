@@ -1,7 +1,8 @@
 """A routing problem as the planners' kernels see it.
 
-Nodes are numbered with the stops first, then each route's start, and last *nowhere*, which is at
-distance 0 from everything. An open path ends nowhere, and a tour without a depot starts there.
+Nodes are numbered with the stops first, then each route's start, then each route's home if it is a
+path to one, and last *nowhere*, which is at distance 0 from everything. An open path ends nowhere,
+and a tour without a depot starts there.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,8 @@ from tsc_env.kit import OBJECTIVES, inline, on_sphere, unsigned
 from .metric import GEO, Places, between, tabulate
 from .race import NO_RACE, Race
 
-OPEN_PATHS, DEPOT_TOURS, FREE_TOURS = range(3)
+OPEN_PATHS, DEPOT_TOURS, FREE_TOURS, PATHS_HOME = range(4)
+_ENDS = {OPEN_PATHS: 1, DEPOT_TOURS: 1, FREE_TOURS: 0, PATHS_HOME: 2}  # nodes that are no stops
 _NEIGHBOURS = 48
 _LARGEST_TABLE = 2500  # Past this many nodes, computing a distance beats missing the cache for it.
 
@@ -32,6 +34,7 @@ class Problem(NamedTuple):
     metric: int
     exact: bool
     neighbours: np.ndarray  # (stops, listed) int32: the nearest other stops, nearest first
+    paces: np.ndarray  # (nodes,) what a unit of length costs the route that starts at each
     race: Race = NO_RACE
 
 
@@ -42,10 +45,11 @@ def make_problem(
     objective: str,
     min_stops: int = 0,
     max_stops: int | None = None,
+    speeds: np.ndarray | None = None,
 ) -> Problem:
-    """`places` holds the stops and then, unless the tours are free, a start for each route."""
+    """`places` holds the nodes in their order. With each route's speed, costs are times."""
     nowhere = len(places)
-    stops = nowhere - (0 if form == FREE_TOURS else routes)
+    stops = nowhere - _ENDS[form] * routes
     max_stops = stops if max_stops is None else max_stops
     _check_limits(stops, routes, min_stops, max_stops)
     points = np.zeros((0, 2)) if places.points is None else places.coordinates()
@@ -61,10 +65,14 @@ def make_problem(
         if has_table
         else _nearest_points(points[:stops], places.metric, listed)
     )
+    paces = np.ones(nowhere + 1)
+    if speeds is not None:
+        paces[stops : stops + routes] = 1 / speeds
     return Problem(
         *(stops, routes, form, OBJECTIVES[objective], min_stops, min(max_stops, stops)),
         *(nowhere, table, points, places.metric, places.exact),
         neighbours=np.ascontiguousarray(neighbours, np.int32),
+        paces=paces,
     )
 
 

@@ -3,6 +3,7 @@
 A row is the start, the stops at places 1 to `count`, and then where the route ends. Edge e joins
 places e and e + 1. A row carries its own start, so a table of rows may hold one plan or many.
 A row's *cost* is its length, or where waiting counts, the sum of the times that its stops wait.
+Either is multiplied by the route's pace.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from tsc_env.kit import (
     unsigned,
 )
 
-from .problem import DEPOT_TOURS, FREE_TOURS, Problem, distance
+from .problem import DEPOT_TOURS, FREE_TOURS, PATHS_HOME, Problem, distance
 from .race import expected_margin
 
 DONE = -1  # the new number of a stop that is gone, when stops are renumbered
@@ -86,6 +87,8 @@ def close(problem: Problem, routes: Routes, row: int) -> None:
     nodes, count = routes.nodes[row], unsigned(routes.counts[row])
     if problem.form == FREE_TOURS and count:
         nodes[count + 1] = nodes[1]
+    elif problem.form == PATHS_HOME:
+        nodes[count + 1] = nodes[0] + problem.routes
     else:
         nodes[count + 1] = nodes[0] if problem.form == DEPOT_TOURS else problem.nowhere
 
@@ -98,7 +101,8 @@ def measure(problem: Problem, routes: Routes, row: int) -> None:
     for edge in range(count + 1):
         waits += length
         length += distance(problem, nodes[edge], nodes[edge + 1])
-    routes.costs[row] = waits if problem.objective == LEAST_WAITING else length
+    pace = problem.paces[unsigned(nodes[0])]
+    routes.costs[row] = pace * (waits if problem.objective == LEAST_WAITING else length)
 
 
 @inline
@@ -151,8 +155,8 @@ def detour(problem: Problem, routes: Routes, row: int, edge: int, stop: int, tim
     way_there = distance(problem, stop, before)
     added = way_there + distance(problem, stop, after) - distance(problem, before, after)
     if problem.objective == LEAST_WAITING:
-        return time + way_there + added * (routes.counts[row] - edge)
-    return added
+        added = time + way_there + added * (routes.counts[row] - edge)
+    return added * problem.paces[unsigned(routes.nodes[row, 0])]
 
 
 @inline

@@ -8,6 +8,7 @@ from ..boards.formats.board_csv import parse_listing
 from ..boards.formats.choosing import format_of, is_array, parse_recipe, read_recipe
 from ..boards.formats.movingai import parse_starts, with_starts
 from ..boards.formats.npy import board_of_array, is_distances, read_array
+from ..boards.formats.orienteering import Orienteering, is_orienteering, parse_orienteering
 from ..boards.formats.tsplib import parse_cities
 from ..boards.instance import as_recipe
 from ..boards.recipe import Recipe
@@ -50,6 +51,7 @@ __all__ = [
     "InputWarning",
     "Number",
     "Option",
+    "Orienteering",
     "Recipe",
     "Settings",
     "Stack",
@@ -73,6 +75,7 @@ __all__ = [
     "is_distances",
     "is_dotted_path",
     "is_list",
+    "is_orienteering",
     "is_stream",
     "kind_of_file",
     "labelled",
@@ -82,6 +85,7 @@ __all__ = [
     "parse_distances",
     "parse_listing",
     "parse_name",
+    "parse_orienteering",
     "parse_recipe",
     "parse_replay",
     "parse_starts",

@@ -20,6 +20,7 @@ Records = list[tuple[int, dict[str, str]]]
 class Listing(NamedTuple):
     board: Recipe
     records: Records
+    values: list[float] | None  # the objects', as they are written, if there is such a column
 
     def ids(self) -> list[int] | list[str] | None:
         """The column `id`, if there is one: the objects' and then the starts'."""
@@ -45,7 +46,7 @@ def parse_csv(text: str) -> Recipe:
 
 
 def parse_listing(text: str, needs_values: bool = True) -> Listing:
-    """A plan visits every place whatever it is worth, and so does not need their values."""
+    """Without `needs_values` the board has none, so a place may be worth 0, as in a plan."""
     layout = find_layout(text, MAX_OBJECTS + MAX_PLAYERS)
     axes = ("x", "y") if "x" in layout.columns else ("latitude", "longitude")
     records, numbers = layout.records(), NumberReader()
@@ -76,7 +77,7 @@ def parse_listing(text: str, needs_values: bool = True) -> Listing:
         values=values if needs_values and "value" in layout.columns else None,
         appear=appear,
     )
-    return Listing(board, records)
+    return Listing(board, records, values if "value" in layout.columns else None)
 
 
 def _coordinate(numbers: NumberReader, cells: dict[str, str], line: int, axis: str) -> float:

@@ -1,17 +1,19 @@
-"""TSPLIB's symmetric problems, as Reinelt's "TSPLIB 95" defines them."""
+"""TSPLIB's symmetric problems, as Reinelt's "TSPLIB 95" defines them, and OPLib's."""
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ...files.coordinates import onto_field, project, within_limit
 from ...files.numbers import NumberReader, read_count
-from ...files.text import numbered_lines
+from ...files.text import numbered_lines, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS
 from ..recipe import Recipe, make_recipe
+from .orienteering import Orienteering, read_amount
 
 METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 
@@ -24,6 +26,8 @@ _CONSTRAINTS = {
     "DEMAND_SECTION": "demands",
     "FIXED_EDGES_SECTION": "fixed edges",
 }
+_OPLIB_KEYS = ("COST_LIMIT", "NODE_SCORE_SECTION", "DEPOT_SECTION")
+_UNUSED_KEYS = ("COST_LIMIT", "DISTANCE", "SALESMEN", "SERVICE_TIME", "TMAX", "VEHICLES")
 # For each triangle: whether its numbers run as the upper one's rows, and if it has the diagonal.
 _TRIANGLES = {
     "UPPER_ROW": (True, False),
@@ -43,6 +47,7 @@ class TsplibProblem:
     metric: str
     coordinates: np.ndarray | None  # (cities, 2) as in the file, unless the metric is EXPLICIT
     matrix: np.ndarray | None  # (cities, cities) if it is
+    orienteering: Orienteering | None = None  # in OPLib's files
 
 
 @dataclass
@@ -59,6 +64,8 @@ def parse_tsplib(text: str) -> Recipe:
         raise InputError(
             "it has a distance matrix but no coordinates, so it can be planned on but not played on"
         )
+    if cities.orienteering is not None:
+        raise InputError("it is an orienteering problem, which can be planned on but not played on")
     points = cities.coordinates
     if cities.metric == "GEO":
         points = project(*geo_degrees(points).T)
@@ -67,7 +74,8 @@ def parse_tsplib(text: str) -> Recipe:
 
 def parse_cities(text: str) -> TsplibProblem:
     entries = _split(text)
-    _refuse_other_problems(entries)
+    kind = _word(entries, "TYPE", "OP" if "NODE_SCORE_SECTION" in entries else "TSP")
+    _refuse_other_problems(entries, kind)
     if "DIMENSION" not in entries:
         raise InputError("it has no DIMENSION line, which a TSPLIB file needs")
     dimension = entries["DIMENSION"]
@@ -81,9 +89,12 @@ def parse_cities(text: str) -> TsplibProblem:
         raise InputError(f"it has no {needed}; is the file cut off?")
     if metric == "EXPLICIT":
         matrix = _read_matrix(entries[needed], count, _word(entries, "EDGE_WEIGHT_FORMAT", ""))
-        return TsplibProblem(list(range(1, count + 1)), metric, None, matrix)
-    ids, coordinates = _read_coordinates(entries[needed], count)
-    return TsplibProblem(ids, metric, coordinates, None)
+        ids, coordinates = list(range(1, count + 1)), None
+    else:
+        ids, coordinates = _read_coordinates(entries[needed], count)
+        matrix = None
+    orienteering = _read_orienteering(entries, ids) if kind == "OP" else None
+    return TsplibProblem(ids, metric, coordinates, matrix, orienteering)
 
 
 def geo_degrees(coordinates: np.ndarray) -> np.ndarray:
@@ -104,7 +115,7 @@ def _split(text: str) -> dict[str, _Entry]:
             return entries
         if index > _MOST_KEYWORDS:
             raise InputError(f"line {line}: this is text, not a TSPLIB file")
-        if key in entries and (key.endswith("_SECTION") or key == "DIMENSION"):
+        if key in entries and (key.endswith("_SECTION") or key in ("DIMENSION", "COST_LIMIT")):
             raise InputError(f"line {line}: {key} is given twice")
         entries[key] = entry
     entry.body = text[end:]
@@ -117,8 +128,7 @@ def _word(entries: dict[str, _Entry], key: str, default: str) -> str:
     return words[0] if words else default
 
 
-def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
-    kind = _word(entries, "TYPE", "TSP")
+def _refuse_other_problems(entries: dict[str, _Entry], kind: str) -> None:
     if kind == "ATSP":
         raise InputError(
             "its distances are asymmetric (TYPE: ATSP), and ours are the same both ways"
@@ -128,9 +138,13 @@ def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
             raise InputError(
                 f"line {entries[key].line}: it has {what} ({key}), which we would ignore"
             )
-    if kind != "TSP":
-        raise InputError(f"its TYPE is {brief(kind)}, and we read only TSP")
+    if kind not in ("TSP", "OP"):
+        raise InputError(f"its TYPE is {brief(kind)}, and we read only TSP and OP")
     for key, entry in entries.items():
+        if kind == "OP" and key in _OPLIB_KEYS:
+            continue
+        if key in _UNUSED_KEYS:
+            warn(f"line {entry.line}: {key} was left out; delete it, and give it as an option")
         known = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", *_SKIPPED_SECTIONS)
         if key.endswith("_SECTION") and key not in known:
             raise InputError(f"line {entry.line}: it has a {key}, which we would ignore")
@@ -138,10 +152,7 @@ def _refuse_other_problems(entries: dict[str, _Entry]) -> None:
 
 def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarray]:
     numbers, cities = NumberReader(), dict[int, tuple[float, float]]()
-    for offset, text in numbered_lines(section.value + section.body):
-        line, cells = section.line + offset - 1, text.split(maxsplit=3)
-        if text.lstrip().startswith("#"):
-            continue
+    for line, text, cells in _lines_of(section):
         if len(cells) != 3:
             raise InputError(f"line {line}: a city is an id, x and y; got {brief(text)}")
         city = read_count(cells[0], line, "the id", 0, 2**62)
@@ -156,6 +167,48 @@ def _read_coordinates(section: _Entry, count: int) -> tuple[list[int], np.ndarra
             f"DIMENSION is {count}, but {len(cities)} cities are listed; is it cut off?"
         )
     return list(cities), within_limit(np.array(list(cities.values())))
+
+
+def _read_orienteering(entries: dict[str, _Entry], ids: list[int]) -> Orienteering:
+    """One closed tour from the depot, which is the first city unless the file names another."""
+    for key in ("COST_LIMIT", "NODE_SCORE_SECTION"):
+        if key not in entries:
+            raise InputError(f"it has no {key}, which an OP needs; is the file cut off?")
+    numbers, limit = NumberReader(), entries["COST_LIMIT"]
+    deadline = read_amount(numbers, limit.value, limit.line, "COST_LIMIT")
+    scores = _read_scores(entries["NODE_SCORE_SECTION"], ids, numbers)
+    numbers.finish()
+    depot = 0
+    if section := entries.get("DEPOT_SECTION"):
+        depots = [cell for cell in (section.value + section.body).split() if cell != "-1"]
+        if len(depots) != 1 or depots[0] not in map(str, ids):
+            raise InputError(
+                f"line {section.line}: the depot is one city's id; got {brief(depots)}"
+            )
+        depot = ids.index(int(depots[0]))
+    return Orienteering(scores, depot, depot, 1, deadline)
+
+
+def _read_scores(section: _Entry, ids: list[int], numbers: NumberReader) -> np.ndarray:
+    scores, unscored = dict[int, float](), set(ids)
+    for line, text, cells in _lines_of(section):
+        if len(cells) != 2:
+            raise InputError(f"line {line}: a score is an id and a number; got {brief(text)}")
+        city = read_count(cells[0], line, "the id", 0, 2**62)
+        if city not in unscored:
+            raise InputError(f"line {line}: city {city} is not listed, or has a score already")
+        unscored.remove(city)
+        scores[city] = read_amount(numbers, cells[1], line, "the score")
+    if unscored:
+        raise InputError(f"city {min(unscored)} has no score; is the file cut off?")
+    return np.array([scores[city] for city in ids])
+
+
+def _lines_of(section: _Entry) -> Iterator[tuple[int, str, list[str]]]:
+    """The number, text and first few cells of each that is no remark."""
+    for offset, text in numbered_lines(section.value + section.body):
+        if not text.lstrip().startswith("#"):
+            yield section.line + offset - 1, text, text.split(maxsplit=3)
 
 
 def _read_matrix(section: _Entry, count: int, layout: str) -> np.ndarray:
