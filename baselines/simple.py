@@ -6,8 +6,10 @@ from tsc_env import WAIT, Batch, State
 from tsc_env.kit import (
     COMPASS_X,
     COMPASS_Y,
+    DEADLINE,
     WIDTH,
     Games,
+    Grid,
     Move,
     check_mask,
     check_reset,
@@ -15,12 +17,15 @@ from tsc_env.kit import (
     derive_seed,
     direct,
     inline,
+    is_available,
     lanes,
     nearest,
     seat_mask,
     to_fraction,
     would_be_first,
 )
+
+from .worthwhile import nearest_worthwhile
 
 
 class Reflex:
@@ -44,7 +49,7 @@ class Reflex:
 
 
 class Random(Reflex):
-    """Any object that is there, or in a meeting any way at all, chosen anew each step."""
+    """Any object that it can still have, or in a meeting any way at all, chosen anew each step."""
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         seeds = np.array(games.seeds if isinstance(games, Batch) else [self._seed], np.uint64)
@@ -53,14 +58,16 @@ class Random(Reflex):
             _random_ways(games.arrays, seeds, points)
             return points
         targets = np.full(seats.shape, WAIT)
-        _random_objects(games.arrays, seats, seeds, targets)
+        _random_objects(games.arrays, games.grid, seats, seeds, targets)
         return targets
 
 
 class Greedy(Reflex):
-    """The nearest object."""
+    """The nearest object. It passes over one that is too late, or not worth the way."""
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        if games.rules.extras:
+            return nearest_worthwhile(games, seats, is_voronoi=False)
         targets = np.empty(seats.shape, np.int64)
         _greedy(games.arrays, seats, targets)
         return targets
@@ -70,6 +77,8 @@ class Voronoi(Reflex):
     """The nearest object that it would reach first. With none: waits in a team, else is greedy."""
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        if games.rules.extras:
+            return nearest_worthwhile(games, seats, is_voronoi=True)
         targets, slots = np.empty(seats.shape, np.int64), games.arrays.worth.shape[1]
         _voronoi(games.arrays, seats, games.rules.cooperative, np.empty(slots), targets)
         return targets
@@ -83,14 +92,19 @@ def _chance(games: Games, seeds: np.ndarray, g: int, seat: int) -> float:
 
 @direct
 def _random_objects(
-    games: Games, seats: np.ndarray, seeds: np.ndarray, targets: np.ndarray
+    games: Games, grid: Grid | None, seats: np.ndarray, seeds: np.ndarray, targets: np.ndarray
 ) -> None:
     for g in range(len(seats)):
         for seat in range(seats.shape[1]):
             if seats[g, seat]:
-                to_skip = int(_chance(games, seeds, g, seat) * games.game[g].on_field)
+                count = games.game[g].on_field
+                if games.rules[0].extras & DEADLINE:
+                    count = 0
+                    for obj in range(games.game[g].objects):
+                        count += is_available(games, grid, g, seat, obj)
+                to_skip = int(_chance(games, seeds, g, seat) * count)
                 for obj in range(games.game[g].objects):
-                    to_skip -= games.worth[g, obj] > 0.0
+                    to_skip -= is_available(games, grid, g, seat, obj)
                     if to_skip < 0:
                         targets[g, seat] = obj
                         break

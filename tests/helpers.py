@@ -7,7 +7,8 @@ from tsc_env.setup.options import Options
 from tsc_env.setup.settings import settle
 
 MODULES = {
-    name: getattr(tsc_env, f"{name}_v0") for name in ("competition", "tour", "dispatch", "meeting")
+    name: getattr(tsc_env, f"{name}_v0")
+    for name in ("competition", "tour", "dispatch", "meeting", "orienteering")
 }
 
 

@@ -17,21 +17,33 @@ class Twin:
         self.scores = [0.0] * len(self.positions)
         self.travelled = [0.0] * len(self.positions)
         self.tolerance = 1e-6 * max(board.size)
+        self.homes = None if board.homes is None else list(map(tuple, board.homes.tolist()))
+        self.deadline = math.inf if board.deadline is None else board.deadline
+        self.speeds = rules.speeds or [1] * len(self.positions)
+        self.instant = self.tolerance / max(self.speeds)
+        self.has_stood_still = False
         self.time, self.steps, self.collected = 0.0, 0, set()
         self.waits = {}  # by object, once it is collected
-        self.ties = self.passed_over = 0  # how often these came up
+        self.ties = self.passed_over = self.turns = 0  # how often these came up
         self.steps_to = functools.cache(self._steps_to)
 
     @property
     def present(self):
-        now = self.time + self.tolerance
+        now = self.time + self.instant
         return [i for i, t in enumerate(self.appear) if t <= now and i not in self.collected]
 
     @property
     def finished(self):
         if self.rules.meeting:
             return self.steps > 0 and len(set(self.positions)) == 1
-        return len(self.collected) == len(self.objects)
+        if self.steps == 0 or self.time >= self.deadline - self.instant:
+            return self.steps > 0
+        if self.homes and not self._are_home(self.positions):
+            return False
+        if self.rules.travel_cost and self.has_stood_still:
+            return True
+        seats = range(len(self.positions))
+        return not self._coming() and not any(map(self.available, seats))
 
     @property
     def over(self):
@@ -42,49 +54,107 @@ class Twin:
             return math.dist(place, goal)
         return self.steps_to(goal).get(place, math.inf)
 
+    def available(self, seat):
+        """The objects that the seat can have, and still keep the deadline."""
+        place, found = self.positions[seat], []
+        for obj in self.present:
+            way = self.distance(place, self.objects[obj])
+            if self.homes:
+                way += self.distance(self.objects[obj], self.homes[seat])
+            else:
+                way -= self.rules.reach
+            if way <= self._range(seat) + self.tolerance:
+                found.append(obj)
+        return found
+
     def step(self, moves):
-        goals = [self._goal(place, move) for place, move in zip(self.positions, moves, strict=True)]
+        goals, turns = zip(
+            *(self._plan(seat, move) for seat, move in enumerate(moves)), strict=True
+        )
         legs = list(zip(self.positions, goals, strict=True))
+        trips = [self.distance(*leg) / speed for leg, speed in zip(legs, self.speeds, strict=True)]
         arrivals = [
-            (when, seat, obj)
+            (way / self.speeds[seat], seat, obj)
             for seat, leg in enumerate(legs)
             for obj in self.present
-            if (when := self._arrival(*leg, self.objects[obj])) is not None
+            if (way := self._arrival(*leg, self.objects[obj])) is not None
         ]
         events = [when for when, _, _ in arrivals]
-        events += [t - self.time for t in self.appear if t > self.time + self.tolerance]
+        events += [t - self.time for t in self.appear if t > self.time + self.instant]
         events += [] if self.rules.max_dt is None else [self.rules.max_dt]
-        dt = min(events) if events else max(1, *(self.distance(*leg) for leg in legs))
+        dt = min(min(events) if events else max(1, *trips), self.deadline - self.time, *turns)
+        if self.homes and max(trips) > self.instant and self._are_home(goals):
+            dt = min(dt, max(trips))
         if self.rules.meeting and len(set(self.positions)) == 1:
             dt = 0
+        self.has_stood_still = not (max(trips) > self.instant or arrivals or self._coming())
 
         earliest = min(arrivals)[0] if arrivals else math.inf
-        if earliest <= dt + self.tolerance:
-            for seat, obj in sorted(
-                (s, o) for t, s, o in arrivals if t <= earliest + self.tolerance
-            ):
-                if obj in self.collected:
-                    self.ties += 1
-                else:
-                    self.collected.add(obj)
-                    self.waits[obj] = self.time + dt - self.appear[obj]
-                    self.scores[seat] += self.values[obj]
-                    self.passed_over += moves[seat] != obj
+        if earliest <= dt + self.instant:
+            on_time = [(seat, obj) for t, seat, obj in arrivals if t <= earliest + self.instant]
+            for obj in sorted({obj for _, obj in on_time}):
+                seats = sorted(seat for seat, own in on_time if own == obj)
+                takers = seats if self.rules.ties == "share" else seats[:1]
+                self.collected.add(obj)
+                self.waits[obj] = self.time + dt - self.appear[obj]
+                self.ties += len(seats) - 1
+                self.passed_over += moves[seats[0]] != obj
+                for seat in takers:
+                    self.scores[seat] += self.values[obj] / len(takers)
         for seat, leg in enumerate(legs):
-            self.travelled[seat] += min(dt, self.distance(*leg))
-            self.positions[seat] = self._after(*leg, dt)
+            way = min(dt * self.speeds[seat], self.distance(*leg))
+            self.travelled[seat] += way
+            self.scores[seat] -= self.rules.travel_cost * way
+            self.positions[seat] = self._after(*leg, dt * self.speeds[seat])
+        self.turns += dt in turns
         self.time += dt
         self.steps += 1
 
-    def _goal(self, place, move):
+    def _coming(self):
+        return [t for t in self.appear if self.time + self.instant < t <= self.deadline]
+
+    def _are_home(self, places):
+        return all(
+            math.dist(*pair) <= self.tolerance for pair in zip(places, self.homes, strict=True)
+        )
+
+    def _range(self, seat):
+        return (self.deadline - self.time) * self.speeds[seat]
+
+    def _plan(self, seat, move):
+        """Where the seat goes, and how long it is until it would have to turn home."""
+        place = self.positions[seat]
         if isinstance(move, int):
-            return self.objects[move] if move in self.present else place
+            if move in (self.available(seat) if self.homes else self.present):
+                return self.objects[move], math.inf
+            return self.homes[seat] if self.homes else place, math.inf
         margin = self.walls is not None
         goal = tuple(min(max(c, 0), s - margin) for c, s in zip(move, self.size, strict=True))
-        return goal if self.distance(place, goal) < math.inf else place
+        goal = goal if self.distance(place, goal) < math.inf else place
+        if not self.homes or self.deadline == math.inf:
+            return goal, math.inf
+        turn = self._way_to_turn(seat, goal) / self.speeds[seat]
+        return (goal, turn) if turn > self.instant else (self.homes[seat], math.inf)
+
+    def _way_to_turn(self, seat, goal):
+        """The most of its range that the seat can use up and be home in time, found by trying."""
+        place, home, left = self.positions[seat], self.homes[seat], self._range(seat)
+
+        def spare(way):
+            return left - way - self.distance(self._after(place, goal, way), home)
+
+        if self.walls is not None:
+            return max(way for way in range(int(left) + 1) if spare(way) >= 0)
+        if spare(trip := math.dist(place, goal)) >= -self.tolerance:
+            return trip + max(spare(trip), 0)
+        low, high = 0, trip if spare(0) > self.tolerance else 0
+        for _ in range(60):
+            middle = (low + high) / 2
+            low, high = (middle, high) if spare(middle) >= 0 else (low, middle)
+        return low
 
     def _arrival(self, place, goal, target):
-        """When a player going from `place` to `goal` first has `target` in reach, if ever."""
+        """How far on a player going from `place` to `goal` first has `target` in reach, if ever."""
         reach, trip = self.rules.reach, self.distance(place, goal)
         if self.walls is not None:
             way = self._way(place, goal)
@@ -100,13 +170,13 @@ class Twin:
         half_chord = math.sqrt(max(b * b - c + reach**2, 0)) if reach else 0
         return min(max(b - half_chord, 0), trip)
 
-    def _after(self, place, goal, time):
+    def _after(self, place, goal, way):
         trip = self.distance(place, goal)
-        if time >= trip:
+        if way >= trip - 1e-11:
             return goal
         if self.walls is not None:
-            return self._way(place, goal)[int(time)]
-        return tuple(p + (g - p) * time / trip for p, g in zip(place, goal, strict=True))
+            return self._way(place, goal)[int(way)]
+        return tuple(p + (g - p) * way / trip for p, g in zip(place, goal, strict=True))
 
     def _way(self, place, goal):
         way = [place]

@@ -1,6 +1,6 @@
 """The Traveling-Salesman Competition, for Gymnasium and PettingZoo."""
 
-from . import competition_v0, dispatch_v0, meeting_v0, tour_v0
+from . import competition_v0, dispatch_v0, meeting_v0, orienteering_v0, tour_v0
 from .agents.pool import Pool
 from .agents.protocol import Agent
 from .agents.registry import make_agent
@@ -38,6 +38,7 @@ __all__ = [
     "load_replay",
     "make_agent",
     "meeting_v0",
+    "orienteering_v0",
     "record_replays",
     "run_game",
     "tour_v0",

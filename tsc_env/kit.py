@@ -14,7 +14,9 @@ from .encoding.layout import WINDOW_RADIUS
 from .files.coordinates import on_sphere
 from .files.text import FilePath
 from .game.arrays import (
+    DEADLINE,
     GAME,
+    HOME,
     LEAST_DISTANCE,
     LEAST_MAKESPAN,
     LEAST_WAITING,
@@ -22,6 +24,7 @@ from .game.arrays import (
     MOVE,
     PLAYER,
     PLAYING,
+    SHARED_TIES,
     Games,
     Grid,
     Record,
@@ -32,13 +35,14 @@ from .game.arrays import (
     select,
 )
 from .game.grid import steps_to_block, steps_to_object, walk_to_object
+from .game.homes import is_available, way_home
 from .game.moves import Move, pack_move
 from .game.nearest import list_nearest, nearest
 from .game.open_field import length, squared_distances
 from .game.outcome import lead_of
 from .game.paths import COMPASS_X, COMPASS_Y, cell_at, flood, position_of, ringed
 from .game.randomness import below, derive_seed, shuffle, to_fraction, uniform
-from .game.rules import OBJECTIVES, Rules
+from .game.rules import OBJECTIVES, Rules, refuse_rules
 from .game.step import step
 from .game.ties import TOLERANCE, beats, is_in_time, would_be_first
 from .guards.checks import (
@@ -60,7 +64,9 @@ from .states.successors import changing, copy_game
 __all__ = [
     "COMPASS_X",
     "COMPASS_Y",
+    "DEADLINE",
     "GAME",
+    "HOME",
     "LEAST_DISTANCE",
     "LEAST_MAKESPAN",
     "LEAST_WAITING",
@@ -71,6 +77,7 @@ __all__ = [
     "OBJECTIVES",
     "PLAYER",
     "PLAYING",
+    "SHARED_TIES",
     "TOLERANCE",
     "WIDTH",
     "WINDOW_RADIUS",
@@ -102,6 +109,7 @@ __all__ = [
     "flood",
     "geo_degrees",
     "inline",
+    "is_available",
     "is_in_time",
     "kernel",
     "lanes",
@@ -116,6 +124,7 @@ __all__ = [
     "positive_number",
     "real_number",
     "record",
+    "refuse_rules",
     "refuse_unknown",
     "require_memory",
     "ringed",
@@ -132,6 +141,7 @@ __all__ = [
     "uniform",
     "unsigned",
     "walk_to_object",
+    "way_home",
     "whole_number",
     "would_be_first",
 ]

@@ -28,10 +28,8 @@ def _size(text: str) -> Any:
     return sides[0] if len(sides) == 1 else sides
 
 
-def _starts(text: str) -> Any:
-    return (
-        text if text.isalpha() else [numbers("starts", p) for p in text.replace(";", " ").split()]
-    )
+def _points(name: str, text: str) -> Any:
+    return text if text.isalpha() else [numbers(name, p) for p in text.replace(";", " ").split()]
 
 
 def _values(text: str) -> Any:
@@ -50,6 +48,9 @@ _HINTS = {
     "instance": " Repeat the flag for several.",
     "size": " Write both as in 30x20.",
     "starts": " Write points as in '0,0 15,15'.",
+    "home": " Write points as in '0,0 15,15'.",
+    "teams": " Write it as in 0,1,0,1.",
+    "speeds": " Write them as in 1,2.",
 }
 # Each flag's type and help.
 _FLAGS: dict[str, tuple[Any, str]] = {
@@ -61,8 +62,10 @@ _FLAGS: dict[str, tuple[Any, str]] = {
 }
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "size": _size,
-    "starts": _starts,
+    "starts": functools.partial(_points, "starts"),
     "values": _values,
+    "home": functools.partial(_points, "home"),
+    "speeds": lambda text: numbers("speeds", text),
     "teams": lambda text: numbers("teams", text, int),
 }
 

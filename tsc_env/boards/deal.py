@@ -5,7 +5,7 @@ import numpy as np
 from ..game.arrays import Games, Grid, Record, Scratch
 from ..game.path_tables import fill_paths
 from ..game.paths import bound_paths, position_of
-from ..game.randomness import below, derive_seed, uniform
+from ..game.randomness import below, derive_seed, to_fraction, uniform
 from ..game.step import begin
 from ..jit import lanes
 from ..jit.compiler import inline, kernel, subroutine
@@ -37,6 +37,7 @@ def deal(
     game = games.game[g]
     game.random = derive_seed(game.seed, BOARD)
     game.agent_seed = derive_seed(game.seed, AGENTS) >> np.uint64(32)
+    game.drawn_seat = int(to_fraction(derive_seed(game.seed, SEAT)) * games.players.shape[1])
     index = _choose_recipe(game, recipes, g)
     recipe = recipes.headers[index]
     lay_recipe(games, recipes, g, index)
@@ -78,7 +79,7 @@ def lay_recipe(games: Games, recipes: PackedRecipes, g: int, index: int) -> None
     """Copy all that the recipe fixes."""
     game, recipe = games.game[g], recipes.headers[index]
     game.width, game.height, game.span = recipe.width, recipe.height, recipe.span
-    game.objects = recipe.objects
+    game.objects, game.deadline = recipe.objects, recipe.deadline
     game.per_total_value, game.per_largest_value = 1 / recipe.total_value, 1 / recipe.largest_value
     for block in range(0, games.worth.shape[1], WIDTH):
         lanes.store(games.object_x, (g, block), lanes.load(recipes.object_x, (index, block)), WIDTH)
@@ -88,6 +89,11 @@ def lay_recipe(games: Games, recipes: PackedRecipes, g: int, index: int) -> None
     for seat in range(games.players.shape[1]):
         player = games.players[g, seat]
         player.x, player.y = recipes.starts[index, seat, 0], recipes.starts[index, seat, 1]
+        if recipe.has_homes:
+            player.home_x, player.home_y = (
+                recipes.homes[index, seat, 0],
+                recipes.homes[index, seat, 1],
+            )
 
 
 @inline
@@ -104,7 +110,12 @@ def _draw_pieces(
     for seat in range(games.players.shape[1]):
         player = games.players[g, seat]
         if recipe.draw_starts:
-            player.x, player.y = _draw_place(game, grid, recipes, taken, index)
+            if recipe.has_depot and seat > 0:
+                player.x, player.y = games.players[g, 0].x, games.players[g, 0].y
+            else:
+                player.x, player.y = _draw_place(game, grid, recipes, taken, index)
+            if recipe.goes_back:
+                player.home_x, player.home_y = player.x, player.y
         elif recipe.whole and player.x % 1.0 == 0.0 and player.y % 1.0 == 0.0:
             _take(taken, recipe, player.x, player.y)
     if recipe.draw_objects:

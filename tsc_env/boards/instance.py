@@ -16,8 +16,10 @@ from .validation import Size, check_objects, check_starts, frozen
 class Instance:
     """A board. It is checked when made, and never changes.
 
-    Values that are left out are 1, and objects are there from the start unless `appear` says
-    otherwise. `size` defaults to that of `walls`, or to the least that holds every position.
+    `objects` and `starts` list points (x, y). `values` gives each object's worth, by default 1, and
+    `appear` its time, by default 0. `walls` makes the board a grid: it has rows of booleans, or of
+    '#' and '.'. `size` defaults to that of `walls`, or to the least that holds every position.
+    With `homes`, one point or one for each seat, or with a `deadline`, the board brings that rule.
     """
 
     objects: np.ndarray  # (objects, 2) x, y
@@ -26,6 +28,8 @@ class Instance:
     size: Size  # width, height
     walls: np.ndarray | None  # (height, width) bool, or None on an open field
     appear: np.ndarray  # (objects,) time
+    homes: np.ndarray | None = None  # (players, 2) x, y
+    deadline: float | None = None
 
     def __init__(
         self,
@@ -36,6 +40,8 @@ class Instance:
         size: ArrayLike | None = None,
         walls: ArrayLike | None = None,
         appear: ArrayLike | None = None,
+        homes: ArrayLike | None = None,
+        deadline: float | None = None,
     ) -> None:
         board = make_recipe(
             objects=check_objects(objects),
@@ -44,6 +50,8 @@ class Instance:
             size=size,
             walls=walls,
             appear=appear,
+            homes=homes,
+            deadline=deadline,
         )
         parts = {field.name: getattr(board, field.name) for field in fields(self)}
         count = len(parts["objects"])

@@ -19,6 +19,7 @@ HEADER = record(
     span=np.float64,  # With walls to draw, that of the clear grid.
     total_value=np.float64,
     largest_value=np.float64,
+    deadline=np.float64,
     low_x=np.float64,  # Real coordinates are drawn from here to the far corner.
     low_y=np.float64,
     objects=np.int64,
@@ -26,6 +27,9 @@ HEADER = record(
     walls_to_draw=np.int64,
     draw_objects=np.bool_,
     draw_starts=np.bool_,
+    has_depot=np.bool_,
+    goes_back=np.bool_,
+    has_homes=np.bool_,  # of its own
     whole=np.bool_,
 )
 
@@ -42,6 +46,7 @@ class PackedRecipes(NamedTuple):
     appear: np.ndarray  # (recipes, slots)
     starts: np.ndarray  # (recipes, players, 2)
     sites: np.ndarray  # (recipes, cells) int32: on a grid, the cells that can be drawn
+    homes: np.ndarray = np.zeros((0, 0, 2))  # (recipes, players, 2)
     choice: int = AT_RANDOM
 
 
@@ -70,6 +75,7 @@ def allocate_recipes(
         appear=appear,
         starts=np.zeros((count, players, 2)),
         sites=np.zeros((count, cells), np.int32),
+        homes=np.zeros((count, players, 2)),
         choice=choice,
     )
 
@@ -126,6 +132,11 @@ def _pack_pieces(recipes: PackedRecipes, index: int, board: Recipe) -> None:
     recipe["draw_objects"] = board.objects is None
     recipe["draw_starts"] = board.starts is None
     recipe["whole"] = board.whole
+    recipe["deadline"] = np.inf if board.deadline is None else board.deadline
+    recipe["has_depot"], recipe["goes_back"] = board.has_depot, board.goes_back
+    recipe["has_homes"] = board.homes is not None
+    if board.homes is not None:
+        recipes.homes[index] = board.homes
     for part in (recipes.object_x, recipes.object_y, recipes.values, recipes.appear):
         part[index, count:] = 0  # The row may have held a larger board.
     recipes.values[index, :count], recipes.appear[index, :count] = values, board.appear
@@ -147,7 +158,7 @@ def _pack_map(
     free = ~walls
     if walls.any() and free.any():
         regions = label_regions(walls)
-        given = [p for p in (board.starts, board.objects) if p is not None and len(p)]
+        given = [p for p in (board.starts, board.objects, board.homes) if p is not None and len(p)]
         largest = np.bincount(regions[free]).argmax()
         free = regions == (at_points(regions, given[0])[0] if given else largest)
     y, x = np.nonzero(free)

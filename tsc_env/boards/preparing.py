@@ -8,6 +8,7 @@ import numpy as np
 from ..guards.checks import InputError, brief, is_list, one_of, positive_number, whole_number
 from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from .formats.movingai import first_starts
+from .homecoming import with_homecoming
 from .recipe import Recipe
 from .request import BoardRequest
 from .validation import (
@@ -18,6 +19,7 @@ from .validation import (
     check_size,
     check_starts,
     check_values,
+    frozen,
     label_regions,
 )
 
@@ -33,6 +35,8 @@ def count_players(request: BoardRequest, boards: list[Recipe], default: int) -> 
         claims["teams"] = whole_number(
             "the length of teams", len(request.given["teams"]), 1, MAX_PLAYERS
         )
+    if request.given["speeds"] is not None:
+        claims["speeds"] = len(request.given["speeds"])
     if request.given["starts"] is None:
         for index, board in enumerate(boards):
             if board.starts is not None:
@@ -60,7 +64,15 @@ def prepare_boards(
     if not on_grid and any(board.walls is not None for board in boards):
         raise InputError("instance mixes grids and open fields, whose observations differ")
 
-    return [prepare_board(request, board, players, on_grid, not given) for board in boards]
+    prepared = [prepare_board(request, board, players, on_grid, not given) for board in boards]
+    if len({rules_of(board) for board in prepared}) > 1:
+        raise InputError("instance mixes boards with and without homes or a deadline")
+    return prepared
+
+
+def rules_of(board: Recipe) -> tuple[bool, bool]:
+    """Whether it brings homes, and a deadline."""
+    return board.has_home, board.deadline is not None
 
 
 def prepare_board(
@@ -69,13 +81,14 @@ def prepare_board(
     given = board
     if on_grid and board.walls is None:
         board = _as_grid(board)
-    board = _with_objects(board, request, is_generated)
     starts = request.settled("starts") if is_generated else request.given["starts"]
-    board = _with_starts(board, starts, players)
+    if isinstance(starts, str) and starts == "depot":
+        board, starts = _with_depot(board, players), None
+    board = _with_starts(_with_objects(board, request, is_generated), starts, players)
     # What came with the board was checked when it was made.
     if board.starts is not given.starts or board.walls is not given.walls:
         check_placement(board.size, board.walls, board.objects, board.starts, board.appear)
-    return board
+    return with_homecoming(board, request, players)
 
 
 def border_starts(board: Recipe, players: int) -> np.ndarray:
@@ -109,7 +122,7 @@ def _nearest_free(board: Recipe, points: np.ndarray) -> np.ndarray:
 def _as_grid(board: Recipe) -> Recipe:
     """An open field includes its far edges, so a piece on one needs a further row or column."""
     size = np.array(board.size)
-    for points in (board.objects, board.starts):
+    for points in (board.objects, board.starts, board.homes):
         if points is not None and len(points):
             size = np.maximum(np.ceil(size), np.floor(points.max(axis=0)) + 1)
     width, height = check_grid_size(check_size(size))
@@ -192,6 +205,18 @@ def _appear(board: Recipe, request: BoardRequest, count: int, arrivals: int) -> 
     return check_appear(turns * positive_number("arrival_interval", interval), count)
 
 
+def _with_depot(board: Recipe, players: int) -> Recipe:
+    """The board's first start; or its first point, which is then no object; or one to be drawn."""
+    starts = board.spare_starts if board.starts is None else board.starts
+    if starts is None and (board.objects is None or not len(board.objects)):
+        return replace(board, has_depot=True)
+    if starts is None:
+        parts = {name: getattr(board, name) for name in ("objects", "values", "appear")}
+        others: Any = {name: part[1:] for name, part in parts.items() if part is not None}
+        starts, board = parts["objects"], replace(board, **others)
+    return replace(board, starts=frozen(starts[:1].repeat(players, axis=0)), spare_starts=None)
+
+
 def _with_starts(board: Recipe, starts: Any, players: int) -> Recipe:
     if starts is None:
         if board.spare_starts is None:
@@ -199,6 +224,6 @@ def _with_starts(board: Recipe, starts: Any, players: int) -> Recipe:
         return replace(board, starts=first_starts(board, players))
     if not isinstance(starts, str):
         return replace(board, starts=check_starts(starts))
-    if one_of("starts", starts, ("border", "random")) == "random":
+    if one_of("starts", starts, ("border", "random", "depot")) == "random":
         return replace(board, starts=None)
     return replace(board, starts=_nearest_free(board, border_starts(board, players)))

@@ -9,6 +9,8 @@ from ..guards.checks import InputError
 from .validation import (
     Size,
     check_appear,
+    check_deadline,
+    check_homes,
     check_objects,
     check_placement,
     check_size,
@@ -32,6 +34,14 @@ class Recipe:
     spare_starts: np.ndarray | None = None  # A list from which the first few are taken as needed.
     walls_to_draw: int = 0
     whole: bool = False  # Whether an open field's draws are distinct whole coordinates.
+    homes: np.ndarray | None = None  # Without starts, it may hold one point for all.
+    deadline: float | None = None
+    has_depot: bool = False  # Whether the starts that are drawn are all one point.
+    goes_back: bool = False  # Whether the starts that are drawn are the homes.
+
+    @property
+    def has_home(self) -> bool:
+        return self.goes_back or self.homes is not None
 
 
 def make_recipe(
@@ -42,6 +52,8 @@ def make_recipe(
     starts: Any = None,
     size: Any = None,
     walls: Any = None,
+    homes: Any = None,
+    deadline: Any = None,
 ) -> Recipe:
     """Check the parts that are given, alone and together."""
     objects = None if objects is None else check_objects(objects)
@@ -52,8 +64,11 @@ def make_recipe(
     values = None if values is None else check_values(values, count)
     appear = None if appear is None else check_appear(appear, count)
     walls = None if walls is None else check_walls(walls)
+    if homes is not None:
+        homes = check_homes(homes, None if starts is None else len(starts))
+    deadline = None if deadline is None else check_deadline("deadline", deadline)
     if size is None:
-        size = enclosing_size(objects, starts) if walls is None else walls.shape[::-1]
+        size = enclosing_size(objects, starts, homes) if walls is None else walls.shape[::-1]
     size = check_size(size)
-    check_placement(size, walls, objects, starts, appear)
-    return Recipe(size, objects, values, appear, starts, walls)
+    check_placement(size, walls, objects, starts, appear, homes)
+    return Recipe(size, objects, values, appear, starts, walls, homes=homes, deadline=deadline)

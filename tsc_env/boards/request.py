@@ -10,6 +10,7 @@ class BoardRequest:
     scenario: str
     meeting: bool
     whole: bool  # whether generated objects lie on distinct whole coordinates
+    deadline_in_sides: float  # the default deadline, as a multiple of the longer side; 0 for none
     given: Mapping[str, Any]  # every option, with None for those that the user left out
     defaults: Mapping[str, Any]  # the scenario's
 

@@ -11,7 +11,7 @@ from ..guards.checks import InputError, as_array, brief, is_list, name_of, requi
 from .formats.choosing import read_recipes
 from .formats.npy import boards_of_array
 from .instance import Instance, as_recipe
-from .preparing import count_players, prepare_board
+from .preparing import count_players, prepare_board, rules_of
 from .recipe import Recipe
 from .request import BoardRequest
 from .validation import check_grid_size, check_size
@@ -43,6 +43,7 @@ class BoardMaker:
     objects: int  # the most
     map_size: tuple[int, int] | None  # the largest, on a grid
     has_walls: bool
+    rules: tuple[bool, bool]  # as `rules_of` gives them
 
     def __call__(self, seed: int) -> Recipe:
         board = _call(self.function, seed)
@@ -57,6 +58,8 @@ class BoardMaker:
         if board.walls is not None and not self.has_walls:
             raise InputError("it has walls, and the board of seed 0 had none")
         board = prepare_board(self.request, board, self.players, self.map_size is not None)
+        if rules_of(board) != self.rules:
+            raise InputError("it differs from the board of seed 0 in having homes or a deadline")
         if (count := len(np.asarray(board.values))) > self.objects:
             raise InputError(
                 f"it has {count} objects, and there is room for {self.objects}; "
@@ -89,6 +92,7 @@ def board_maker(request: BoardRequest, sample: Recipe, has_walls: bool, players:
         if sample.walls is None
         else check_grid_size(sample.size if size is None else check_size(size)),
         has_walls=has_walls,
+        rules=rules_of(sample),
     )
     maker(0)  # The sample must fit the limits too.
     return maker

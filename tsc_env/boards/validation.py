@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..guards.checks import InputError, brief, is_list
+from ..guards.checks import InputError, brief, is_list, real_number
 from ..guards.limits import MAX_MAGNITUDE, MAX_MAP_SIDE, MAX_OBJECTS, MAX_PLAYERS, MIN_MAGNITUDE
 
 Size = tuple[float, float]
@@ -24,6 +24,18 @@ def check_starts(starts: Any) -> np.ndarray:
     if not len(starts):
         raise InputError("starts is empty; a board needs at least one player")
     return starts
+
+
+def check_homes(homes: Any, players: int | None) -> np.ndarray:
+    """One point for all, or one for each of `players`, if their number is known."""
+    points = _check_points("home", np.atleast_2d(_numbers("homes", homes)), MAX_PLAYERS)
+    if not len(points) or (players is not None and len(points) not in (1, players)):
+        raise InputError(f"give one home, or one for each seat; got {len(points)} homes")
+    return frozen(points.repeat(players, axis=0)) if players and len(points) == 1 else points
+
+
+def check_deadline(name: str, deadline: Any) -> float:
+    return real_number(name, deadline, MIN_MAGNITUDE, MAX_MAGNITUDE)
 
 
 def check_values(values: Any, count: int) -> np.ndarray:
@@ -78,11 +90,12 @@ def check_placement(
     objects: np.ndarray | None,
     starts: np.ndarray | None,
     appear: np.ndarray | None,
+    homes: np.ndarray | None = None,
 ) -> None:
     """Everything lies on the field; on a grid, on free cells that are all connected."""
     groups = [
         (kind, points)
-        for kind, points in (("start", starts), ("object", objects))
+        for kind, points in (("start", starts), ("object", objects), ("home", homes))
         if points is not None and len(points)
     ]
     if walls is None:

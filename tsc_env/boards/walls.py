@@ -11,7 +11,7 @@ from ..jit.compiler import inline, subroutine, unsigned
 
 @subroutine
 def draw_walls(games: Games, grid: Grid, scratch: Scratch, recipe: Record, g: int) -> None:
-    """Wall up cells in random order, passing over given starts and cells that a path needs."""
+    """Wall up cells in random order, but no given start or home, or cell that a path needs."""
     walls, order, cells = grid.walls[games.game[g].map], scratch.work[1], 0
     for y in range(int(recipe.height)):
         for x in range(int(recipe.width)):
@@ -32,7 +32,7 @@ def draw_walls(games: Games, grid: Grid, scratch: Scratch, recipe: Record, g: in
                 break
             if walls[cell] or _closes_a_ring(walls, groups, grid.stride, cell):
                 continue
-            if recipe.draw_starts or not _is_start(games, grid, g, cell):
+            if not _is_given(games, grid, recipe, g, cell):
                 _build(walls, groups, grid.stride, cell)
                 wanted -= 1
 
@@ -88,8 +88,11 @@ def _root(groups: np.ndarray, cell: int) -> int:
 
 
 @inline
-def _is_start(games: Games, grid: Grid, g: int, cell: int) -> bool:
+def _is_given(games: Games, grid: Grid, recipe: Record, g: int, cell: int) -> bool:
     for seat in range(games.players.shape[1]):
-        if cell == cell_at(grid.stride, games.players[g, seat].x, games.players[g, seat].y):
+        player = games.players[g, seat]
+        if not recipe.draw_starts and cell == cell_at(grid.stride, player.x, player.y):
+            return True
+        if recipe.has_homes and cell == cell_at(grid.stride, player.home_x, player.home_y):
             return True
     return False

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..game.arrays import POINT, WAIT, Games, Grid, Record
+from ..game.arrays import DEADLINE, HOME, POINT, WAIT, Games, Grid, Record
+from ..game.homes import in_time, is_one_in_time
 from ..game.open_field import length
 from ..game.paths import cell_at, offset_of
 from ..jit import lanes
@@ -31,6 +32,16 @@ def decode(games: Games, learners: Learners, moves: np.ndarray, g: int, row: int
         across, down = learners.velocities[g, row, 0], learners.velocities[g, row, 1]
         scale = games.rules[0].max_dt / max(length(across, down), 1.0)
         move.target, move.x, move.y = POINT, player.x + across * scale, player.y + down * scale
+        if _heads_home(games.game[g], learners.extras, across, down):
+            move.target = WAIT
+
+
+@inline
+def _heads_home(game: Record, extras: int | None, across: float, down: float) -> bool:
+    """No heading would ever end exactly at home, so once all is collected any heading waits."""
+    if extras is not None and extras & HOME:
+        return game.on_field + game.to_come == 0 or (across == 0.0 and down == 0.0)
+    return False
 
 
 @inline
@@ -55,6 +66,7 @@ def write_mask(
         else:
             for place in range(listed):
                 masks[g, row, place] = place < game.on_field
+        _mask_late(games, grid, learners, learners.extras, learners.listing, masks, g, row)
         hide_from_mask(games, learners, learners.sight, masks, g, row)
         masks[g, row, listed] = 1
     elif grid is not None:
@@ -64,3 +76,27 @@ def write_mask(
             dx, dy = offset_of(way)
             cell = cell_at(grid.stride, player.x + dx, player.y + dy)
             masks[g, row, 1 + way] = not grid.walls[unsigned(game.map), cell]
+
+
+@inline
+def _mask_late(
+    games: Games,
+    grid: Grid | None,
+    learners: Learners,
+    extras: int | None,
+    listing: np.ndarray | None,
+    masks: np.ndarray,
+    g: int,
+    row: int,
+) -> None:
+    """Rule 11: an object that would bring the player home late is masked."""
+    if extras is not None and extras & HOME and extras & DEADLINE:
+        seat, listed = unsigned(learners.seats[g, row]), learners.listed
+        if listing is None:
+            for block in range(0, listed, WIDTH):
+                legal = in_time(games, grid, g, seat, block, extras)
+                lanes.store(masks, (g, row, block), legal, listed - block)
+        else:
+            for place in range(min(listed, games.game[g].on_field)):
+                obj = listing[g, row, place]
+                masks[g, row, place] = is_one_in_time(games, grid, g, seat, obj, extras)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..game.arrays import MOVE, UNSEEN, Games, Grid, Scratch, allocate_scratch
+from ..game.arrays import HOME, MOVE, UNSEEN, Games, Grid, Scratch, allocate_scratch
 from ..game.moves import Move, pack_move
 from ..guards.checks import InputError, as_array, brief
 from ..jit.compiler import kernel
@@ -18,12 +18,10 @@ from ..states.state import Batch, State
 from . import actions
 from .layout import (
     ACTIONS,
-    HEADER_FEATURES,
-    OBJECT_FEATURES,
-    PLAYER_FEATURES,
     REWARDS,
     WINDOW_SIDE,
     Learners,
+    count_features,
 )
 from .moves_as_actions import compass_actions, heading_actions, target_actions
 from .observations import list_objects, observe
@@ -48,6 +46,7 @@ class Codec:
     on_grid: bool
     sight: float | None = None
     observation: str | Encoder = "flat"
+    extras: int = 0  # the extra rules, as bits
 
     @property
     def listed(self) -> int:
@@ -55,8 +54,13 @@ class Codec:
 
     @property
     def observation_size(self) -> int:
-        rows = PLAYER_FEATURES * self.players + OBJECT_FEATURES * self.listed
-        return HEADER_FEATURES + rows + self.on_grid * WINDOW_SIDE**2
+        header, of_a_player, of_an_object = count_features(self.extras)
+        return (
+            header
+            + of_a_player * self.players
+            + of_an_object * self.listed
+            + self.on_grid * WINDOW_SIDE**2
+        )
 
     @property
     def choices(self) -> int:
@@ -108,10 +112,11 @@ class Codec:
         *batch, size = flat.shape
         if size != self.observation_size:
             raise InputError(f"an observation has {self.observation_size} entries; got {size}")
-        parts, start = {"header": flat[..., :HEADER_FEATURES]}, HEADER_FEATURES
+        start, of_a_player, of_an_object = count_features(self.extras)
+        parts = {"header": flat[..., :start]}
         tables = (
-            ("players", PLAYER_FEATURES, self.players),
-            ("objects", OBJECT_FEATURES, self.listed),
+            ("players", of_a_player, self.players),
+            ("objects", of_an_object, self.listed),
         )
         for name, features, rows in tables:
             part = flat[..., start : start + features * rows]
@@ -132,6 +137,7 @@ class Codec:
             sight=self.sight,
             choices=np.zeros(shape, np.int64),
             velocities=np.zeros((*shape, 2)),
+            extras=self.extras or None,
         )
 
     def check_actions(self, given: Any, shape: tuple[int, ...], whose: str) -> np.ndarray:
@@ -167,8 +173,8 @@ class Codec:
         learners.seats[:, 0] = seat
         observations = np.empty((count, 1, self.observation_size), np.float32)
         masks = np.empty((count, 1, self.choices), np.int8)
-        games, scratch = _widened(games, padded(self.objects)), allocate_scratch(games, grid)
-        _view(games, grid, scratch, learners, observations, masks)
+        games, grid = _widened(games, grid, padded(self.objects), self.extras)
+        _view(games, grid, allocate_scratch(games, grid), learners, observations, masks)
         return observations, masks, learners
 
     def moves_of(self, chosen: np.ndarray, games: Games, learners: Learners) -> np.ndarray:
@@ -195,7 +201,7 @@ class Codec:
         _, masks, learners = self.view_all(games, grid, seats)
         listing = np.arange(self.listed) if learners.listing is None else learners.listing[:, 0]
         offered = np.where(masks[:, 0, :-1], listing[..., : self.listed], UNSEEN)
-        return target_actions(moves, games, seats, offered)
+        return target_actions(moves, games, grid, seats, offered)
 
     def _seen_batch(self, batch: Batch, seat: int) -> Batch:
         return seen_batch(batch, seat, self.listed, self.nearest is not None, self.sight)
@@ -205,15 +211,17 @@ def _no_sample() -> Batch:
     raise InputError("the space of a user's encoder depends on the games; ask the environment")
 
 
-def _widened(games: Games, slots: int) -> Games:
+def _widened(games: Games, grid: Grid | None, slots: int, extras: int) -> tuple[Games, Grid | None]:
     """With at least this many slots, as an environment has that also holds larger boards."""
     if (spare := slots - games.worth.shape[1]) <= 0:
-        return games
+        return games, grid
+    if grid is not None and extras & HOME:  # The ways home are read from its tables.
+        grid = grid._replace(paths=np.pad(grid.paths, ((0, 0), (0, 0), (0, spare))))
     x, y, worth = (
         np.pad(rows, ((0, 0), (0, spare))) for rows in (games.object_x, games.object_y, games.worth)
     )
     distances = np.pad(games.distances, ((0, 0), (0, 0), (0, spare)), constant_values=np.inf)
-    return games._replace(object_x=x, object_y=y, worth=worth, distances=distances)
+    return games._replace(object_x=x, object_y=y, worth=worth, distances=distances), grid
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..game.arrays import Games
+from ..game.arrays import DEADLINE, HOME, SPEEDS, TRAVEL_COST, Games
 from ..jit.compiler import inline, unsigned
 
 ACTIONS = ("target", "compass", "heading")
@@ -18,6 +18,7 @@ REWARDS = ("points", "margin", "win", "progress", "cost")
 POINTS, MARGIN, WIN, PROGRESS, COST = range(5)
 
 # An observation is these parts in order, each laid out feature by feature.
+# An extra rule adds features after these.
 HEADER_FEATURES, PLAYER_FEATURES, OBJECT_FEATURES = 4, 5, 6
 WINDOW_RADIUS = 3
 WINDOW_SIDE = 2 * WINDOW_RADIUS + 1
@@ -33,6 +34,20 @@ class Learners(NamedTuple):
     sight: float | None
     choices: np.ndarray  # (games, learners) int64: discrete actions
     velocities: np.ndarray  # (games, learners, 2): heading actions
+    extras: int | None = None  # the extra rules, or None if there are none
+
+
+@inline
+def count_features(extras: int | None) -> tuple[int, int, int]:
+    """How many the header, a player and an object have."""
+    if extras is None:
+        return HEADER_FEATURES, PLAYER_FEATURES, OBJECT_FEATURES
+    home, deadline = int(extras & HOME != 0), int(extras & DEADLINE != 0)
+    return (
+        HEADER_FEATURES + 2 * deadline + int(extras & TRAVEL_COST != 0),
+        PLAYER_FEATURES + 2 * home + int(extras & SPEEDS != 0),
+        OBJECT_FEATURES + home + deadline,
+    )
 
 
 @inline

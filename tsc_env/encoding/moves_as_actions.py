@@ -5,25 +5,26 @@ Each function takes a MOVE and a seat for each game, and returns an action for e
 
 import numpy as np
 
-from ..game.arrays import MOVE, POINT, WAIT, Games, Grid
+from ..game.arrays import HOME, MOVE, POINT, WAIT, Games, Grid
+from ..game.homes import available
 from ..game.paths import COMPASS_X, COMPASS_Y
 from ..guards.checks import InputError
 from ..states.successors import Stepper
 
 
 def target_actions(
-    moves: np.ndarray, games: Games, seats: np.ndarray, offered: np.ndarray
+    moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray, offered: np.ndarray
 ) -> np.ndarray:
     """In game g, action i goes to `offered[g, i]`, and the one after those waits."""
     wait, matches = offered.shape[1], offered == moves["target"][:, None]
     is_said = matches.any(axis=1)
-    goes_away = (_points(moves) != _points(_own(games, seats))).any(axis=1)
+    goes_away = (_points(moves) != _where_waiting_leads(games, seats)).any(axis=1)
     for g in np.flatnonzero((moves["target"] == POINT) & goes_away)[:1]:
         point = tuple(_points(moves)[g].tolist())
         raise InputError(
             f"the move goes to the point {point}, and target actions name only objects"
         )
-    for g in np.flatnonzero(_is_there(moves, games) & ~is_said)[:1]:
+    for g in np.flatnonzero(_is_heeded(moves, games, grid, seats) & ~is_said)[:1]:
         raise InputError(
             f"the move goes to object {moves['target'][g]}, which is unseen or past nearest={wait}"
         )
@@ -49,15 +50,24 @@ def heading_actions(moves: np.ndarray, games: Games, seats: np.ndarray) -> np.nd
     objects = np.column_stack((games.object_x[named], games.object_y[named]))
     points = np.clip(_points(moves), 0, np.column_stack((game["width"], game["height"])))
     goals = np.where((moves["target"] == POINT)[:, None], points, here)
-    offsets = np.where(_is_there(moves, games)[:, None], objects, goals) - here
+    offsets = np.where(_is_heeded(moves, games, None, seats)[:, None], objects, goals) - here
     lengths = np.maximum(np.hypot(*offsets.T), games.rules["max_dt"][0])
     return (offsets / lengths[:, None]).astype(np.float32)
 
 
-def _is_there(moves: np.ndarray, games: Games) -> np.ndarray:
-    """Whether each move names an object that is on the field."""
-    worth = games.worth[np.arange(len(moves)), np.maximum(moves["target"], 0)]
-    return (moves["target"] >= 0) & (worth > 0)
+def _is_heeded(moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray) -> np.ndarray:
+    """Whether each move names an object that the player would go for."""
+    heeded = available(games, grid) if _has_home(games) else games.distances < np.inf
+    return (moves["target"] >= 0) & heeded[np.arange(len(moves)), seats, moves["target"]]
+
+
+def _where_waiting_leads(games: Games, seats: np.ndarray) -> np.ndarray:
+    own = _own(games, seats)
+    return np.column_stack((own["home_x"], own["home_y"])) if _has_home(games) else _points(own)
+
+
+def _has_home(games: Games) -> bool:
+    return bool(games.rules["extras"].item() & HOME)
 
 
 def _own(games: Games, seats: np.ndarray) -> np.ndarray:

@@ -8,13 +8,13 @@ from ..game.paths import cell_at
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH, Lanes
+from .extra_features import extend_header, extend_objects, extend_players
 from .layout import (
-    HEADER_FEATURES,
     OBJECT_FEATURES,
-    PLAYER_FEATURES,
     WINDOW_RADIUS,
     WINDOW_SIDE,
     Learners,
+    count_features,
     seat_after,
 )
 from .sight import hide_objects, hide_players
@@ -42,14 +42,35 @@ def observe(
 ) -> None:
     """Fill `out[g, row]`."""
     seat, listed, entries = unsigned(learners.seats[g, row]), learners.listed, out[g, row]
-    objects_at = HEADER_FEATURES + PLAYER_FEATURES * games.players.shape[1]
+    players_at, player_features, object_features = count_features(learners.extras)
+    objects_at = players_at + player_features * games.players.shape[1]
+    players, objects = entries[players_at:], entries[objects_at:]
     _write_header(games, entries, g)
-    _write_players(games, entries, g, seat)
-    hidden = hide_players(games, grid, scratch, learners.sight, entries, g, seat)
-    _write_objects(games, learners, learners.listing, entries[objects_at:], g, row, hidden)
-    hide_objects(games, learners, learners.sight, learners.listing, entries, g, row)
+    _write_players(games, players, g, seat)
+    _write_extras(games, grid, learners, learners.extras, entries, g, row)
+    hidden = hide_players(games, grid, scratch, learners, learners.sight, players, g, seat)
+    _write_objects(games, learners, learners.listing, objects, g, row, hidden)
+    hide_objects(games, learners, learners.sight, entries, objects, g, row)
     if grid is not None:
-        _write_window(games, grid, entries[objects_at + OBJECT_FEATURES * listed :], g, seat)
+        _write_window(games, grid, objects[object_features * listed :], g, seat)
+
+
+@inline
+def _write_extras(
+    games: Games,
+    grid: Grid | None,
+    learners: Learners,
+    extras: int | None,
+    entries: np.ndarray,
+    g: int,
+    row: int,
+) -> None:
+    if extras is not None:
+        seat, (players_at, features, _) = unsigned(learners.seats[g, row]), count_features(extras)
+        columns = players_at + features * games.players.shape[1] + OBJECT_FEATURES * learners.listed
+        extend_header(games, entries, g, seat, extras)
+        extend_players(games, entries[players_at:], g, seat, extras)
+        extend_objects(games, grid, learners, learners.listing, entries[columns:], g, row, extras)
 
 
 @inline
@@ -69,13 +90,13 @@ def _write_players(games: Games, entries: np.ndarray, g: int, seat: int) -> None
     me, count = games.players[g, seat], games.players.shape[1]
     per_span, per_total = games.game[g].per_span, games.game[g].per_total_value
     for turn in range(count):
-        other_seat, place = seat_after(games, seat, turn), HEADER_FEATURES + turn
+        other_seat = seat_after(games, seat, turn)
         other = games.players[g, other_seat]
-        entries[place] = (other.x - me.x if turn else me.x) * per_span
-        entries[place + count] = (other.y - me.y if turn else me.y) * per_span
-        entries[place + 2 * count] = other.score * per_total
-        entries[place + 3 * count] = other.team == me.team
-        entries[place + 4 * count] = other_seat < seat
+        entries[turn] = (other.x - me.x if turn else me.x) * per_span
+        entries[turn + count] = (other.y - me.y if turn else me.y) * per_span
+        entries[turn + 2 * count] = other.score * per_total
+        entries[turn + 3 * count] = other.team == me.team
+        entries[turn + 4 * count] = other_seat < seat
 
 
 @inline

@@ -50,7 +50,7 @@ def _blank_players(seen: Games, seat: int, hidden: np.ndarray) -> None:
     blank = np.zeros_like(players)
     blank["team"], blank["target"] = players["team"], UNSEEN
     for axis in "xy":
-        blank[axis] = players[axis][:, seat, None]
+        blank[axis] = blank[f"home_{axis}"] = players[axis][:, seat, None]
     players[hidden] = blank[hidden]
     players["target"][players["target"] >= 0] = WAIT  # A last move may name a hidden object.
     for axis in "xy":

@@ -8,7 +8,7 @@ from ..game.grid import is_clear
 from ..game.open_field import length
 from ..game.paths import cell_at
 from ..jit.compiler import inline
-from .layout import HEADER_FEATURES, OBJECT_FEATURES, PLAYER_FEATURES, Learners, seat_after
+from .layout import Learners, count_features, seat_after
 
 
 @inline
@@ -24,8 +24,9 @@ def hide_players(
     games: Games,
     grid: Grid | None,
     scratch: Scratch,
+    learners: Learners,
     sight: float | None,
-    entries: np.ndarray,
+    table: np.ndarray,
     g: int,
     seat: int,
 ) -> int:
@@ -37,8 +38,8 @@ def hide_players(
         other = seat_after(games, seat, turn)
         if is_hidden(games, grid, scratch, sight, g, seat, other):
             hidden |= 1 << other
-            for feature in range(PLAYER_FEATURES):
-                entries[HEADER_FEATURES + feature * players + turn] = 0.0
+            for feature in range(count_features(learners.extras)[1]):
+                table[feature * players + turn] = 0.0
     return hidden
 
 
@@ -47,8 +48,8 @@ def hide_objects(
     games: Games,
     learners: Learners,
     sight: float | None,
-    listing: np.ndarray | None,
     entries: np.ndarray,
+    table: np.ndarray,
     g: int,
     row: int,
 ) -> None:
@@ -59,15 +60,14 @@ def hide_objects(
     for obj in range(games.game[g].objects):
         value += games.worth[g, obj] * sees(games, sight, g, seat, obj)
     entries[1] = value * games.game[g].per_total_value
-    first = HEADER_FEATURES + PLAYER_FEATURES * games.players.shape[1]
     for place in range(listed):
-        if not sees(games, sight, g, seat, _object_at(listing, g, row, place)):
-            for feature in range(OBJECT_FEATURES):
-                entries[first + feature * listed + place] = 0.0
+        if not sees(games, sight, g, seat, object_at(learners.listing, g, row, place)):
+            for feature in range(count_features(learners.extras)[2]):
+                table[feature * listed + place] = 0.0
 
 
 @inline
-def _object_at(listing: np.ndarray | None, g: int, row: int, place: int) -> int:
+def object_at(listing: np.ndarray | None, g: int, row: int, place: int) -> int:
     if listing is None:
         return place
     return listing[g, row, place]
@@ -80,7 +80,7 @@ def hide_from_mask(
     if sight is None:
         return
     for place in range(learners.listed):
-        obj = _object_at(learners.listing, g, row, place)
+        obj = object_at(learners.listing, g, row, place)
         masks[g, row, place] *= sees(games, sight, g, learners.seats[g, row], obj)
 
 

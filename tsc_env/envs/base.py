@@ -41,8 +41,11 @@ class EngineEnv(Seeded):
     def _attach(self, engine: Engine) -> None:
         self._engine, self._codec = engine, engine.settings.codec
         self._seed_bits = ~PLACE_BITS if engine.settings.is_listed else -1
-        is_team = engine.settings.rules.cooperative
-        self._ending_keys = [*(["cost"] if is_team else ["outcome", "points"]), "is_success"]
+        keys = ["points"] if engine.settings.scenario.cooperative else ["outcome", "points"]
+        self._ending_keys = [
+            *(["cost"] if engine.settings.rules.cooperative else keys),
+            "is_success",
+        ]
         self._state_spaces: dict[int, spaces.Box] = {}
         self.render_mode = engine.settings.options.render_mode
 

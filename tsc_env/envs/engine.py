@@ -21,6 +21,7 @@ from ..replays.log import GameLog
 from ..replays.recorder import Recorder
 from ..setup.options import MAX_CYCLES, OPTIONS
 from ..setup.settings import Settings
+from ..states.old_pickles import up_to_date
 from ..states.state import Batch, State
 from .advisers import Advisers
 from .bots import Bots, check_pools
@@ -35,7 +36,6 @@ from .transition import (
     KEEP,
     Shard,
     dimensions,
-    drawn_seat,
     transition,
 )
 
@@ -198,6 +198,8 @@ class Engine:
         vars(self).update(state, _workers=Threads())
         if "_seeds" not in state:  # Release 0.2 pickled it.
             self._seeds = NextSeeds(self.started, state["_is_seeded"])
+            self.live.recipes = self.settings.recipes
+            self.live.games = up_to_date(self.live.games, self.live.rules)
         self._connect()
 
     def _connect(self) -> None:
@@ -311,7 +313,7 @@ class Engine:
     def _resume(self, origin: State, rows: np.ndarray) -> Views:
         self.live.resume(origin, rows)
         if self.roles.is_drawn:
-            self.learners.seats[rows] = drawn_seat(origin.arrays)
+            self.learners.seats[rows] = origin.arrays.game["drawn_seat"]
         self._requests[:] = KEEP
         views = self._run(True)
         self._requests[rows] = DEAL_NEXT  # for `dealt`

@@ -62,7 +62,8 @@ def settings_for(state: Any, usual: Settings, changes: Mapping[str, Any]) -> Set
             "use the environment's own, env.unwrapped.game"
         )
     rules = {name: getattr(state.rules, name) for name in RULE_OPTIONS}
-    settings = usual.with_options({**changes, **rules, "instance": state.instance, "order": None})
+    of_the_board = {"instance": state.instance, "order": None, "home": None, "deadline": None}
+    settings = usual.with_options({**changes, **rules, **of_the_board})
     if settings.rules != state.rules or settings.codec.on_grid != (state.grid is not None):
         raise InputError("the state is from another scenario, or from a game with other actions")
     return settings

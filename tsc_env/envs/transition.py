@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..boards.deal import NEXT_GAME, SEAT, deal
+from ..boards.deal import NEXT_GAME, deal
 from ..boards.packed_recipes import PackedRecipes
 from ..encoding.actions import decode, write_mask
 from ..encoding.layout import Learners
@@ -12,8 +12,8 @@ from ..encoding.observations import list_objects, observe
 from ..encoding.rewards import reward_of
 from ..game.arrays import CUT_OFF, FINISHED, MOST_POINTS, PLAYING, Games, Grid, Scratch, record
 from ..game.outcome import cost_so_far, points_of, standing
-from ..game.randomness import derive_seed, to_fraction
-from ..game.step import GROUP, step
+from ..game.randomness import derive_seed
+from ..game.step import GROUP, step_by
 from ..jit.compiler import inline, kernel, unsigned
 
 # What a reset asks of each game.
@@ -63,7 +63,15 @@ def dimensions(shard: Shard, observations: np.ndarray, masks: np.ndarray) -> tup
         learners.actions,
         learners.reward,
         learners.listed,
+        _or_zero(learners.extras),
     )
+
+
+@inline
+def _or_zero(extras: int | None) -> int:
+    if extras is None:
+        return 0
+    return extras
 
 
 @kernel
@@ -92,7 +100,7 @@ def transition(
                 shard.requests[g] = KEEP if games.game[g].status == PLAYING else shard.next_deal
                 for row in range(rows):
                     decode(games, learners, shard.moves, g, row)
-            step(games, grid, shard.scratch, shard.moves, first, last)
+            step_by(games, grid, shard.scratch, shard.moves, first, last, learners.extras)
         for index in range(first, last):
             g = unsigned(index)
             if shard.requests[g] != KEEP:
@@ -125,6 +133,8 @@ def _note_ending(games: Games, endings: np.ndarray, g: int, row: int, seat: int)
     if games.rules[0].objective == MOST_POINTS:
         ending.outcome, ending.points = standing(games, g, team), points_of(games, g, team)
         ending.is_success = ending.outcome > 0
+        if games.rules[0].teams == 1 and games.rules[0].extras:  # It has nobody to beat.
+            ending.is_success = games.game[g].status == FINISHED
     else:
         ending.cost, ending.is_success = cost_so_far(games, g), games.game[g].status == FINISHED
 
@@ -139,15 +149,4 @@ def _deal_next(shard: Shard, grid: Grid | None, g: int) -> None:
         ending = shard.endings[g, row]
         ending.outcome, ending.points, ending.cost, ending.is_success = 0, 0.0, 0.0, False
     if shard.draw_seat:
-        shard.learners.seats[g, 0] = _seat_for(shard.games, g)
-
-
-@kernel
-def drawn_seat(games: Games) -> int:
-    """The seat that the learner had in a snapshot's game."""
-    return _seat_for(games, 0)
-
-
-@inline
-def _seat_for(games: Games, g: int) -> int:
-    return int(to_fraction(derive_seed(games.game[g].seed, SEAT)) * games.players.shape[1])
+        shard.learners.seats[g, 0] = game.drawn_seat

@@ -1,7 +1,7 @@
 """A batch of games as the kernels see it. A single game is a batch of one.
 
-Throughout, `g` indexes a game, `seat` a player and `obj` an object. Lengths and times share a unit,
-since speed is 1. `slots` is the number of objects, padded to whole lanes; a spare slot is an object
+Throughout, `g` indexes a game, `seat` a player and `obj` an object. Lengths and times share a unit
+where speed is 1. `slots` is the number of objects, padded to whole lanes; a spare slot is an object
 that is never there.
 """
 
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
+from ..guards.limits import MAX_PLAYERS
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import padded
 
@@ -23,6 +24,8 @@ UNSEEN = -3  # in place of the last target, of a player that an encoder may not 
 PLAYING, FINISHED, CUT_OFF = 0, 1, 2
 # What the players are after.
 MOST_POINTS, LEAST_MAKESPAN, LEAST_DISTANCE, LEAST_WAITING = range(4)
+# The extra rules, as bits of `extras`. Kernels that get None for it leave their code out.
+HOME, DEADLINE, TRAVEL_COST, SPEEDS, SHARED_TIES = 1, 2, 4, 8, 16
 
 
 def record(**fields: Any) -> np.dtype:
@@ -38,6 +41,10 @@ RULES = record(
     objective=np.int64,
     meeting=np.bool_,
     teams=np.int64,  # how many
+    extras=np.int64,
+    travel_cost=np.float64,
+    per_fastest=np.float64,
+    speeds=(np.float64, MAX_PLAYERS),  # by seat
 )
 
 GAME = record(
@@ -46,6 +53,7 @@ GAME = record(
     height=np.float64,
     span=np.float64,  # a bound on the longest trip
     tolerance=np.float64,
+    deadline=np.float64,  # inf when unset
     # Observations scale by these, and multiplying is several times quicker than dividing.
     per_span=np.float64,
     per_total_value=np.float64,
@@ -56,6 +64,7 @@ GAME = record(
     table=np.int32,  # its row of Grid.paths
     seed=np.uint64,
     agent_seed=np.uint32,  # 32 bits, since some generators that agents use take no more
+    drawn_seat=np.int32,  # the learner's, where the game draws it
     random=np.uint64,  # the stream that the board is drawn from
     # How it stands.
     time=np.float64,
@@ -68,6 +77,7 @@ GAME = record(
     status=np.int32,
     # The last step.
     collected=np.int32,
+    was_still=np.bool_,  # whether nobody moved or collected, with no object to come
     dt=np.float64,
     covered=np.float64,  # by all players together
     waiting=np.float64,  # by all objects together
@@ -76,6 +86,8 @@ GAME = record(
 PLAYER = record(
     start_x=np.float64,
     start_y=np.float64,
+    home_x=np.float64,
+    home_y=np.float64,
     x=np.float64,
     y=np.float64,
     score=np.float64,
@@ -161,8 +173,10 @@ def bytes_of_a_game(players: int, slots: int) -> int:
 def allocate_scratch(games: Games, grid: Grid | None) -> Scratch:
     count, players, slots = games.distances.shape
     cells, flood_cells = (0, 0) if grid is None else (grid.walls.shape[1], grid.paths.shape[1])
-    # One for each player of a game, and the last for looking round.
-    floods = players * min(count, max(_FLOOD_CELLS // (players * cells), 1)) + 1 if cells else 0
+    floods = 0
+    if cells:  # One for each player of a game, one for each home, and the last for looking round.
+        each = players * (2 if games.rules["extras"].item() & HOME else 1)
+        floods = each * min(count, max(_FLOOD_CELLS // (each * cells), 1)) + 1
     return Scratch(
         reached_at=np.empty((players, slots)),
         work=np.empty((2, cells), np.int32),

@@ -5,7 +5,7 @@ import numpy as np
 from ..jit import lanes
 from ..jit.compiler import inline, subroutine, unsigned
 from ..jit.lanes import WIDTH, Lanes
-from .arrays import POINT, Games, Grid, Scratch, board_of
+from .arrays import HOME, WAIT, Games, Grid, Scratch, board_of
 from .floods import steps_between
 from .paths import UNREACHED, cell_at, nearer_cell, position_of
 
@@ -121,6 +121,34 @@ def advance(games: Games, grid: Grid, scratch: Scratch, g: int, seat: int, dt: f
         player.x, player.y = _walk(games, grid, scratch, g, seat, (player.x, player.y), int(dt))
 
 
+@subroutine
+def way_to_turn(
+    games: Games, grid: Grid, scratch: Scratch, g: int, seat: int, left: float
+) -> float:
+    """Rule 11: how much of the time that is `left` the player can spend before it turns home."""
+    player = games.players[g, seat]
+    _plot_course(games, grid, scratch, g, seat)
+    place, elapsed = (player.x, player.y), 0.0
+    while elapsed < player.trip:
+        place = _walk(games, grid, scratch, g, seat, place, 1)
+        if elapsed + 1.0 + _steps_home(games, grid, scratch, g, seat, place) > left:
+            return elapsed
+        elapsed += 1.0
+    return left - _steps_home(games, grid, scratch, g, seat, place)
+
+
+@inline
+def _steps_home(
+    games: Games, grid: Grid, scratch: Scratch, g: int, seat: int, place: Place
+) -> float:
+    player = games.players[g, seat]
+    if is_clear(grid):
+        return abs(player.home_x - place[0]) + abs(player.home_y - place[1])
+    home = cell_at(grid.stride, player.home_x, player.home_y)
+    here, flood = cell_at(grid.stride, place[0], place[1]), _flood_of(games, scratch, g, seat, True)
+    return float(steps_between(grid, scratch, flood, games.game[g], home, here, np.inf))
+
+
 @inline
 def _plot_course(games: Games, grid: Grid, scratch: Scratch, g: int, seat: int) -> None:
     """Set the length of the player's trip. A point that no path leads to is no trip at all."""
@@ -129,12 +157,13 @@ def _plot_course(games: Games, grid: Grid, scratch: Scratch, g: int, seat: int) 
     apart = abs(player.goal_x - player.x) + abs(player.goal_y - player.y)
     if is_clear(grid) or apart <= 1.0:
         player.trip = apart * (not grid.walls[unsigned(game.map), goal])
-    elif player.target != POINT:
+    elif player.target >= 0:
         player.trip = games.distances[g, seat, player.target]
     elif grid.walls[game.map, goal]:
         player.trip = 0.0
     else:
-        here, flood = cell_at(grid.stride, player.x, player.y), _flood_of(games, scratch, g, seat)
+        here = cell_at(grid.stride, player.x, player.y)
+        flood = _flood_of(games, scratch, g, seat, player.target == WAIT)
         steps = steps_between(grid, scratch, flood, game, goal, here, np.inf)
         player.trip = steps if steps < UNREACHED else 0.0
 
@@ -146,15 +175,17 @@ def _walk(
     player = games.players[g, seat]
     if is_clear(grid) or player.trip == 1.0:
         return _walk_clear(start, (player.goal_x, player.goal_y), count)
-    if player.target == POINT:
-        steps = scratch.flooded[_flood_of(games, scratch, g, seat), 0]
+    if player.target < 0:
+        steps = scratch.flooded[_flood_of(games, scratch, g, seat, player.target == WAIT), 0]
         return _walk_down(steps, grid.stride, start, count)
     return walk_to_object(games, grid, g, player.target, start, count)
 
 
 @inline
-def _flood_of(games: Games, scratch: Scratch, g: int, seat: int) -> int:
-    return (g * games.players.shape[1] + seat) % (len(scratch.floods) - 1)
+def _flood_of(games: Games, scratch: Scratch, g: int, seat: int, is_of_home: bool) -> int:
+    player = g * games.players.shape[1] + seat
+    flood = 2 * player + is_of_home if games.rules[0].extras & HOME else player
+    return flood % (len(scratch.floods) - 1)
 
 
 @subroutine

@@ -44,13 +44,13 @@ def plot_course(player: Record) -> None:
 
 
 @inline
-def time_to_reach(games: Games, scratch: Scratch, g: int, seat: int) -> float:
+def time_to_reach(games: Games, scratch: Scratch, g: int, seat: int, speed: float) -> float:
     """Rule 5: work out when the player would reach each object on its way. Returns the earliest."""
     player = games.players[g, seat]
     reach, tolerance = games.rules[0].reach, games.game[g].tolerance
     x, y, trip = player.x, player.y, player.trip
     heading_x, heading_y = player.heading_x, player.heading_y
-    touch = (reach + tolerance) * (reach + tolerance)
+    touch, per_speed = (reach + tolerance) * (reach + tolerance), 1.0 / speed
 
     earliest, board = lanes.full(np.inf), board_of(games, g)
     for block in range(0, games.worth.shape[1], WIDTH):
@@ -65,19 +65,34 @@ def time_to_reach(games: Games, scratch: Scratch, g: int, seat: int) -> float:
             across = dx * heading_y - dy * heading_x
             half_chord = lanes.sqrt(lanes.maximum(reach * reach - across * across, 0.0))
             when = _on_trip(along - half_chord, trip, tolerance)
-        when = lanes.where(reached, when, np.inf)
+        when = lanes.where(reached, when * per_speed, np.inf)
         lanes.store(scratch.reached_at, (seat, block), when, WIDTH)
         earliest = lanes.minimum(earliest, when)
     return lanes.least(earliest)
 
 
 @inline
-def advance(game: Record, player: Record, dt: float) -> None:
-    """Rule 2: go straight toward the goal for `dt`, and stand there once it is reached."""
-    arrived = player.trip <= dt + _ROUNDING * game.tolerance
-    x = min(max(player.x + player.heading_x * dt, 0.0), game.width)
-    y = min(max(player.y + player.heading_y * dt, 0.0), game.height)
+def advance(game: Record, player: Record, way: float) -> None:
+    """Rule 2: go this far straight toward the goal, and stand there once it is reached."""
+    arrived = player.trip <= way + _ROUNDING * game.tolerance
+    x = min(max(player.x + player.heading_x * way, 0.0), game.width)
+    y = min(max(player.y + player.heading_y * way, 0.0), game.height)
     player.x, player.y = (player.goal_x, player.goal_y) if arrived else (x, y)
+
+
+@inline
+def way_to_turn(player: Record, left: float, tolerance: float) -> float:
+    """Rule 11: how much of the range that is `left` the player can spend before it turns home."""
+    from_goal = length(player.home_x - player.goal_x, player.home_y - player.goal_y)
+    if player.trip + from_goal <= left + tolerance:  # It gets there, and can stand for a while.
+        return max(left - from_goal, player.trip)
+    dx, dy = player.home_x - player.x, player.home_y - player.y
+    apart = length(dx, dy)
+    if left <= apart + tolerance:
+        return 0.0
+    # The way s after which home is exactly left - s away. Squaring both sides makes it linear.
+    along = dx * player.heading_x + dy * player.heading_y
+    return (left - apart) * (left + apart) / (2.0 * (left - along))
 
 
 @inline

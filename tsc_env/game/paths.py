@@ -27,6 +27,15 @@ def span_of(region: np.ndarray) -> float:
     return _span_of(cells, width + 2, (float(width), float(height)), work)
 
 
+def distances_from(walls: np.ndarray, point: np.ndarray) -> np.ndarray:
+    """Each cell's distance from a point (x, y), indexed [y, x] as `walls` is."""
+    height, width = walls.shape
+    cells = ringed(walls, width, height)
+    work = np.empty((2, len(cells)), np.int32)
+    _flood_from(cells, width + 2, float(point[0]), float(point[1]), work)
+    return work[0].reshape(height + 2, width + 2)[1:-1, 1:-1]
+
+
 @inline
 def offset_of(way: int) -> tuple[int, int]:
     """COMPASS_X and COMPASS_Y, with no jump for the processor to guess."""
@@ -117,3 +126,8 @@ def bound_paths(
 @kernel
 def _span_of(walls: np.ndarray, stride: int, size: tuple[float, float], work: np.ndarray) -> float:
     return bound_paths(walls, stride, size, work[0], work[1])
+
+
+@kernel
+def _flood_from(walls: np.ndarray, stride: int, x: float, y: float, work: np.ndarray) -> None:
+    flood(walls, stride, cell_at(stride, x, y), work[0], work[1])

@@ -6,9 +6,24 @@ from ..jit import lanes
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
 from . import grid as on_grid
-from . import open_field
-from .arrays import CUT_OFF, FINISHED, PLAYING, POINT, WAIT, Games, Grid, Scratch, board_of
-from .ties import TOLERANCE, is_in_time
+from . import homes, open_field
+from .arrays import (
+    CUT_OFF,
+    DEADLINE,
+    FINISHED,
+    HOME,
+    PLAYING,
+    POINT,
+    SHARED_TIES,
+    SPEEDS,
+    TRAVEL_COST,
+    WAIT,
+    Games,
+    Grid,
+    Scratch,
+    board_of,
+)
+from .ties import TOLERANCE, instant_of, is_in_time
 
 # Games pass through each stage in groups. Neighbours do not depend on each other, so the processor
 # overlaps their work, and a group is small enough to stay in the first-level cache.
@@ -27,7 +42,7 @@ def begin(games: Games, grid: Grid | None, g: int) -> None:
     game.status = PLAYING
     for obj in range(games.worth.shape[1]):
         games.worth[g, obj] = 0.0
-    _reveal(games, g)
+    _reveal(games, g, instant_of(games, g))
     for seat in range(games.players.shape[1]):
         player = games.players[g, seat]
         player.start_x, player.start_y = player.x, player.y
@@ -40,7 +55,21 @@ def begin(games: Games, grid: Grid | None, g: int) -> None:
 def step(
     games: Games, grid: Grid | None, scratch: Scratch, moves: np.ndarray, first: int, last: int
 ) -> None:
-    """Play `moves` in those games from `first` up to `last` that are not over.
+    """Play `moves` in those games from `first` up to `last` that are not over."""
+    step_by(games, grid, scratch, moves, first, last, games.rules[0].extras)
+
+
+@inline
+def step_by(
+    games: Games,
+    grid: Grid | None,
+    scratch: Scratch,
+    moves: np.ndarray,
+    first: int,
+    last: int,
+    extras: int | None,
+) -> None:
+    """`step`, for a caller that knows the games' `extras`, which are None if they have none.
 
     Each stage runs through all the games, so that the processor can overlap their square roots.
     """
@@ -48,66 +77,91 @@ def step(
     for g in range(first, last):
         if games.game[unsigned(g)].status == PLAYING:
             for seat in range(seats):
-                _aim(games, grid, moves, unsigned(g), seat)
+                _aim(games, grid, moves, unsigned(g), seat, extras)
     for g in range(first, last):
         if games.game[unsigned(g)].status == PLAYING:
-            _run(games, grid, scratch, unsigned(g))
+            _run(games, grid, scratch, unsigned(g), extras)
     for g in range(first, last):
         game = games.game[unsigned(g)]
         if game.status == PLAYING:
             for seat in range(seats):
                 _measure(games, grid, unsigned(g), seat)
             game.steps += 1
-            game.status = _status(games, unsigned(g))
+            if _is_finished(games, grid, unsigned(g), extras):
+                game.status = FINISHED
+            elif game.steps >= games.rules[0].max_cycles:  # Rule 9
+                game.status = CUT_OFF
 
 
 @inline
-def _run(games: Games, grid: Grid | None, scratch: Scratch, g: int) -> None:
+def _run(games: Games, grid: Grid | None, scratch: Scratch, g: int, extras: int | None) -> None:
     """Rule 4: all move until an object is reached, one appears, or `max_dt` has passed."""
     game, seats = games.game[g], games.players.shape[1]
     until_arrival = game.next_arrival - game.time
     limit = min(games.rules[0].max_dt, until_arrival)
+    instant, until_due = game.tolerance, np.inf
+    if extras is not None:
+        instant, until_due = instant_of(games, g), _until_due(games, grid, scratch, g, extras)
 
     earliest, longest_trip = np.inf, 0.0
     latest = limit if grid is None else min(limit, on_grid.first_arrival(games, g))
     for seat in range(seats):
+        speed = _speed(games, seat, extras)
         if grid is None:
-            earliest = min(earliest, open_field.time_to_reach(games, scratch, g, seat))
+            earliest = min(earliest, open_field.time_to_reach(games, scratch, g, seat, speed))
         else:
             latest = min(latest, earliest)
             earliest = min(earliest, on_grid.time_to_reach(games, grid, scratch, g, seat, latest))
-        longest_trip = max(longest_trip, games.players[g, seat].trip)
+        longest_trip = max(longest_trip, games.players[g, seat].trip / speed)
 
     dt = min(earliest, limit)
     if dt == np.inf:  # Nothing will happen.
         dt = max(longest_trip, 1.0)
     if games.rules[0].meeting and _have_met(games, g):  # They began on one cell.
         dt = 0.0
+    if extras is not None:
+        dt = min(dt, until_due)
+        if extras & HOME and longest_trip > instant and homes.are_going_home(games, g):
+            dt = min(dt, longest_trip)
+        game.was_still = longest_trip <= instant and earliest == np.inf
 
-    _move(games, grid, scratch, g, dt)
+    _move(games, grid, scratch, g, dt, extras)
     game.waiting = dt * game.on_field
     game.waited += game.waiting
     game.collected = 0
-    if is_in_time(earliest, dt, game.tolerance):
-        _collect(games, scratch, g, earliest)
+    if is_in_time(earliest, dt, instant):
+        _collect(games, scratch, g, earliest + instant, extras)
     game.dt = dt
     game.time = game.next_arrival if dt == until_arrival else game.time + dt
-    if game.next_arrival <= game.time + game.tolerance:
-        _reveal(games, g)
+    if extras is not None:
+        game.was_still &= game.next_arrival == np.inf or game.next_arrival > game.deadline
+        if game.deadline <= game.time + instant:
+            game.time = game.deadline
+        if extras & TRAVEL_COST:
+            _charge(games, g, dt, extras)
+    if game.next_arrival <= game.time + instant:
+        _reveal(games, g, instant)
 
 
 @inline
-def _aim(games: Games, grid: Grid | None, moves: np.ndarray, g: int, seat: int) -> None:
+def _aim(
+    games: Games, grid: Grid | None, moves: np.ndarray, g: int, seat: int, extras: int | None
+) -> None:
     """Rule 3: turn a move into the place that the player goes to."""
     game, player, move = games.game[g], games.players[g, seat], moves[g, seat]
     player.target = move.target
-    if move.target >= 0 and games.worth[g, move.target] > 0.0:
+    is_object = move.target >= 0 and games.worth[g, move.target] > 0.0
+    if extras is not None and extras & HOME and extras & DEADLINE and is_object:
+        is_object = homes.is_one_in_time(games, grid, g, seat, move.target, extras)
+    if is_object:
         player.goal_x = games.object_x[board_of(games, g), move.target]
         player.goal_y = games.object_y[board_of(games, g), move.target]
     elif move.target == POINT:
         margin = 0.0 if grid is None else 1.0  # A grid's last cell is at size - 1.
         player.goal_x = min(max(move.x, 0.0), game.width - margin)
         player.goal_y = min(max(move.y, 0.0), game.height - margin)
+    elif extras is not None and extras & HOME:
+        homes.head_home(player)
     else:
         player.goal_x, player.goal_y = player.x, player.y
     if grid is None:
@@ -117,38 +171,68 @@ def _aim(games: Games, grid: Grid | None, moves: np.ndarray, g: int, seat: int) 
 
 
 @inline
-def _move(games: Games, grid: Grid | None, scratch: Scratch, g: int, dt: float) -> None:
+def _until_due(games: Games, grid: Grid | None, scratch: Scratch, g: int, extras: int) -> float:
+    """Rule 11: a step ends at the deadline, and when a player must turn home."""
+    until_deadline = games.game[g].deadline - games.game[g].time
+    if extras & HOME and extras & DEADLINE:
+        return min(until_deadline, homes.first_turn(games, grid, scratch, g))
+    return until_deadline
+
+
+@inline
+def _speed(games: Games, seat: int, extras: int | None) -> float:
+    if extras is not None and extras & SPEEDS:
+        return games.rules[0].speeds[seat]
+    return 1.0
+
+
+@inline
+def _move(
+    games: Games, grid: Grid | None, scratch: Scratch, g: int, dt: float, extras: int | None
+) -> None:
     covered = 0.0
     for seat in range(games.players.shape[1]):
-        player = games.players[g, seat]
+        player, way = games.players[g, seat], dt * _speed(games, seat, extras)
         if grid is None:
-            open_field.advance(games.game[g], player, dt)
+            open_field.advance(games.game[g], player, way)
         else:
-            on_grid.advance(games, grid, scratch, g, seat, dt)
+            on_grid.advance(games, grid, scratch, g, seat, way)
         player.gained = 0.0
-        player.travelled += min(dt, player.trip)
-        covered += min(dt, player.trip)
+        player.travelled += min(way, player.trip)
+        covered += min(way, player.trip)
     games.game[g].covered = covered
 
 
 @inline
-def _collect(games: Games, scratch: Scratch, g: int, earliest: float) -> None:
-    """Rules 5 and 6: what is reached at that instant goes to the lowest seat that reaches it."""
+def _charge(games: Games, g: int, dt: float, extras: int) -> None:
+    """Rule 12: each pays for the way that it went."""
+    for seat in range(games.players.shape[1]):
+        player = games.players[g, seat]
+        cost = games.rules[0].travel_cost * min(dt * _speed(games, seat, extras), player.trip)
+        player.gained -= cost
+        player.score -= cost
+
+
+@inline
+def _collect(games: Games, scratch: Scratch, g: int, by: float, extras: int | None) -> None:
+    """Rules 5 and 6: what is reached `by` then goes to the lowest seat that reaches it."""
     game = games.game[g]
     remaining, collected = lanes.full(0.0), lanes.full(0.0)
+    if extras is not None and extras & SHARED_TIES:
+        _share(games, scratch, g, by)
     for seat in range(games.players.shape[1]):
         gained, remaining = lanes.full(0.0), lanes.full(0.0)
         for block in range(0, games.worth.shape[1], WIDTH):
             worth = lanes.load(games.worth, (g, block))
-            reached_at = lanes.load(scratch.reached_at, (seat, block))
-            taken = is_in_time(reached_at, earliest, game.tolerance) & (worth > 0.0)
+            taken = (lanes.load(scratch.reached_at, (seat, block)) <= by) & (worth > 0.0)
             gained = gained + lanes.where(taken, worth, 0.0)
             collected = collected + lanes.where(taken, 1.0, 0.0)
             worth = lanes.where(taken, 0.0, worth)
             remaining = remaining + worth
             lanes.store(games.worth, (g, block), worth, WIDTH)
         player = games.players[g, seat]
-        player.gained = lanes.total(gained)
+        if extras is None or not extras & SHARED_TIES:
+            player.gained = lanes.total(gained)
         player.score += player.gained
     game.value_on_field = lanes.total(remaining)
     game.collected = int(lanes.total(collected))
@@ -156,10 +240,24 @@ def _collect(games: Games, scratch: Scratch, g: int, earliest: float) -> None:
 
 
 @inline
-def _reveal(games: Games, g: int) -> None:
+def _share(games: Games, scratch: Scratch, g: int, by: float) -> None:
+    """Rule 14: all that reach an object `by` then gain an equal part of it."""
+    for block in range(0, games.worth.shape[1], WIDTH):
+        takers = lanes.full(0.0)
+        for seat in range(games.players.shape[1]):
+            has_reached = lanes.load(scratch.reached_at, (seat, block)) <= by
+            takers = takers + lanes.where(has_reached, 1.0, 0.0)
+        part = lanes.load(games.worth, (g, block)) / lanes.maximum(takers, 1.0)
+        for seat in range(games.players.shape[1]):
+            has_reached = lanes.load(scratch.reached_at, (seat, block)) <= by
+            games.players[g, seat].gained += lanes.total(lanes.where(has_reached, part, 0.0))
+
+
+@inline
+def _reveal(games: Games, g: int, instant: float) -> None:
     """Put the objects whose time has come on the field, and note when the next is due."""
     game, board = games.game[g], board_of(games, g)
-    due, now = game.next_arrival, game.time + game.tolerance
+    due, now = game.next_arrival, game.time + instant
     next_arrival, to_come, shown, shown_value = np.inf, 0, 0, 0.0
     for obj in range(game.objects):
         appear, value = games.appear[board, obj], games.values[board, obj]
@@ -184,11 +282,20 @@ def _measure(games: Games, grid: Grid | None, g: int, seat: int) -> None:
 
 
 @inline
-def _status(games: Games, g: int) -> int:
-    game, rules = games.game[g], games.rules[0]
-    if _have_met(games, g) if rules.meeting else game.on_field + game.to_come == 0:
-        return FINISHED
-    return CUT_OFF if game.steps >= rules.max_cycles else PLAYING  # Rule 9
+def _is_finished(games: Games, grid: Grid | None, g: int, extras: int | None) -> bool:
+    game = games.game[g]
+    if games.rules[0].meeting:
+        return _have_met(games, g)
+    if extras is not None:
+        if game.time == game.deadline:
+            return True
+        if extras & HOME and not homes.are_home(games, g):
+            return False
+        if extras & TRAVEL_COST and game.was_still:
+            return True
+        if extras & DEADLINE:
+            return not homes.is_any_in_time(games, grid, g, extras)
+    return game.on_field + game.to_come == 0
 
 
 @inline

@@ -13,6 +13,12 @@ TOLERANCE = 1e-6  # what is the same instant, as a share of the field's longer s
 
 
 @inline
+def instant_of(games: Games, g: int) -> float:
+    """The tolerance as a time: how long the fastest player takes to cover it."""
+    return games.game[g].tolerance * games.rules[0].per_fastest
+
+
+@inline
 def is_in_time(time: Any, earliest: Any, tolerance: float) -> Any:
     """Whether `time` is no later than the instant of `earliest`. For numbers, lanes or arrays."""
     return time <= earliest + tolerance

@@ -132,6 +132,7 @@ class PolicyAgent:
             on_grid=on_grid,
             sight=self.sight,
             observation=self.observation or "flat",
+            extras=rules.extra_bits,
         )
 
 

@@ -8,12 +8,11 @@ from ..boards.formats.board_json import parse_parts
 from ..boards.instance import Instance
 from ..files.json_document import check_format, parse_document
 from ..files.text import FilePath, naming, read_text
-from ..game.rules import RULE_OPTIONS
 from ..guards.checks import InputError, brief, flag, real_number, refuse_unknown
 from ..states.state import State
 from .log import GameLog
 from .replay import Ending, Replay, ending_of, opening_of
-from .writing import KEYS, MOST_ENTRIES, VERSION
+from .writing import KEYS, MOST_ENTRIES, VERSION, options_in
 
 _SAME = 1e-9  # Another processor or compiler may round the last digits differently.
 
@@ -33,7 +32,7 @@ def parse_replay(text: str) -> Replay:
         raise InputError("this is not a replay, which is a JSON object")
     check_format("replay", document.get("format"), document.get("version"), VERSION)
     _require_keys("the replay", document, KEYS)
-    _require_keys('"options"', document["options"], RULE_OPTIONS)
+    _require_keys('"options"', document["options"], options_in(document["version"]))
     board = _parse_board(document["board"])
     names = _by_seat("names", document["names"], len(board.starts))
     if not all(isinstance(name, str) for name in names):
@@ -72,13 +71,17 @@ def _parse_board(parts: Any) -> Instance:
         size=board.size,
         walls=board.walls,
         appear=board.appear,
+        homes=board.homes,
+        deadline=board.deadline,
     )
 
 
 def _parse_ending(result: Any, players: int) -> Ending:
     _require_keys('"result"', result, Ending._fields)
     scores, travelled = (
-        tuple(real_number(name, each, most=1e300) for each in _by_seat(name, result[name], players))
+        tuple(
+            real_number(name, each, -1e300, 1e300) for each in _by_seat(name, result[name], players)
+        )
         for name in ("scores", "travelled")
     )
     time = real_number("time", result["time"], most=1e300)
@@ -99,7 +102,9 @@ def _play(steps: Any, log: GameLog) -> None:
 
 def _compare(claimed: Ending, end: State) -> None:
     for name, said, found in zip(Ending._fields, claimed, ending_of(end), strict=True):
-        if not np.allclose(np.array(said, float), np.array(found, float), rtol=_SAME, atol=0):
+        # Points less costs may come to nearly 0, and keep the rounding of both.
+        slack = _SAME * end.rules.travel_cost * end.travelled.max() if name == "scores" else 0.0
+        if not np.allclose(np.array(said, float), np.array(found, float), rtol=_SAME, atol=slack):
             raise _differs(f'it gives "{name}" {brief(found)} where the file has {brief(said)}')
 
 

@@ -15,14 +15,23 @@ from ..agents.protocol import AgentLike
 from ..boards.instance import Instance
 from ..boards.request import BoardRequest
 from ..boards.sources import BoardFunction
+from ..boards.validation import check_deadline
 from ..encoding.own_observations import Encoder, check_observation
 from ..encoding.own_rewards import RewardFunction, check_reward
-from ..guards.checks import positive_number, real_number, refuse_unknown, whole_number
+from ..guards.checks import (
+    InputError,
+    brief,
+    is_list,
+    positive_number,
+    real_number,
+    refuse_unknown,
+    whole_number,
+)
 from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from .declaring import Option, declarations
 from .scenarios import SCENARIOS
 
-MAX_CYCLES, MAX_WALL_DENSITY = 2**62, 0.5
+MAX_CYCLES, MAX_WALL_DENSITY, MAX_SPEED = 2**62, 0.5, 1000
 
 Kind = TypeVar("Kind", bound=type)
 Whole = int | np.integer
@@ -41,6 +50,12 @@ def _whole(least: int, most: int) -> Any:
     return partial(whole_number, least=least, most=most)
 
 
+def _speeds(name: str, speeds: Any) -> tuple[float, ...]:
+    if not is_list(speeds) or not 0 < len(speeds) <= MAX_PLAYERS:
+        raise InputError(f"{name} must list a number for each seat; got {brief(speeds)}")
+    return tuple(real_number(f"each of {name}", each, 1 / MAX_SPEED, MAX_SPEED) for each in speeds)
+
+
 class GameOptions(TypedDict, total=False):
     """Those that settle the board and the rules. Each is also a flag of the commands."""
 
@@ -48,14 +63,14 @@ class GameOptions(TypedDict, total=False):
         Whole | None,
         Option(
             "How many players there are.",
-            _by_scenario(5, competition=2, meeting=3),
+            _by_scenario(5, competition=2, meeting=3, orienteering=3),
             _whole(1, MAX_PLAYERS),
         ),
     ]
     teams: Annotated[
         Sequence[Whole] | np.ndarray | None,
         Option(
-            "Each seat's team, as in 0,1,0,1.",
+            "Each seat's team, as in [0, 1, 0, 1].",
             default_text="each for itself in a competition, and else one team",
         ),
     ]
@@ -78,14 +93,15 @@ class GameOptions(TypedDict, total=False):
         Literal["mixed", "equal"] | list[Any] | tuple[Any, ...] | np.ndarray | None,
         Option(
             "What objects are worth: mixed (one 3, three 2s, the rest 1), equal, or a list.",
-            _by_scenario("equal", competition="mixed"),
+            _by_scenario("equal", competition="mixed", orienteering="mixed"),
         ),
     ]
     starts: Annotated[
-        Literal["border", "random"] | Sequence[Numbers] | np.ndarray | None,
+        Literal["border", "random", "depot"] | Sequence[Numbers] | np.ndarray | None,
         Option(
-            "Where players begin: border (evenly round the edge), random, or a list of points.",
-            _by_scenario("random", competition="border"),
+            "Where players begin: border (evenly round the edge), random, depot (all on one "
+            "point), or a list of points.",
+            _by_scenario("random", competition="border", orienteering="depot"),
         ),
     ]
     wall_density: Annotated[
@@ -119,8 +135,35 @@ class GameOptions(TypedDict, total=False):
         Literal["points", "makespan", "distance", "waiting"] | None,
         Option(
             "What the players are after.",
-            _by_scenario("distance", competition="points", tour="makespan"),
+            _by_scenario("distance", competition="points", tour="makespan", orienteering="points"),
         ),
+    ]
+    home: Annotated[
+        Literal["start"] | Numbers | Sequence[Numbers] | None,
+        Option(
+            "Where a player goes when it waits, and must end: start, a point, or one a seat.",
+            _by_scenario(None, orienteering="start"),
+        ),
+    ]
+    deadline: Annotated[
+        Number | None,
+        Option(
+            "The time by which the game is finished, and any home is reached.",
+            check=check_deadline,
+            default_text="none, but in orienteering 1.2 times the field's longer side",
+        ),
+    ]
+    travel_cost: Annotated[
+        Number | None,
+        Option("The points that a player pays for each unit of distance.", 0, real_number),
+    ]
+    speeds: Annotated[
+        Numbers | None,
+        Option("Each seat's speed, on an open field.", check=_speeds, default_text="1 for each"),
+    ]
+    ties: Annotated[
+        Literal["advantage", "share"] | None,
+        Option("Whether a tie goes to the lowest seat, or its object is split.", "advantage"),
     ]
     actions: Annotated[
         Literal["target", "compass", "heading"] | None,
@@ -172,7 +215,7 @@ class MatchOptions(GameOptions, total=False):
         Literal["points", "margin", "win", "progress", "cost"] | RewardFunction | None,
         Option(
             "What a step pays: points, margin, win, progress, cost, or your own function.",
-            _by_scenario("progress", competition="points"),
+            _by_scenario("progress", competition="points", orienteering="points"),
             check_reward,
         ),
     ]
@@ -244,6 +287,7 @@ class Options:
             scenario=name,
             meeting=scenario.meeting,
             whole=scenario.whole,
+            deadline_in_sides=scenario.deadline_in_sides,
             given=vars(self),
             defaults={key: option.default_in(name) for key, option in OPTIONS.items()},
         )

@@ -1,4 +1,4 @@
-"""The four scenarios. Each is a preset of the one game: see the defaults in `options.py`."""
+"""The scenarios. Each is a preset of the one game: see the defaults in `options.py`."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Scenario:
     name: str
-    cooperative: bool = True
+    cooperative: bool = True  # whether all the players are one team
     whole: bool = False  # whether generated objects lie on distinct whole coordinates
     meeting: bool = False
+    deadline_in_sides: float = 0.0  # the default deadline, as a multiple of the field's longer side
 
     @property
     def gymnasium_id(self) -> str:
@@ -20,5 +21,6 @@ _PRESETS = (
     Scenario("tour"),
     Scenario("dispatch"),
     Scenario("meeting", meeting=True),
+    Scenario("orienteering", deadline_in_sides=1.2),
 )
 SCENARIOS = {scenario.name: scenario for scenario in _PRESETS}

@@ -13,7 +13,8 @@ from ..boards.recipe import Recipe
 from ..boards.sources import BoardMaker, board_maker, given_boards, without_limits
 from ..encoding.codec import HEADING_REACH, Codec, mask_place
 from ..encoding.own_rewards import RewardFunction
-from ..game.rules import Rules
+from ..game.arrays import SHARED_TIES
+from ..game.rules import EXTRAS, Rules
 from ..guards.checks import (
     InputError,
     brief,
@@ -37,6 +38,12 @@ class Settings:
     codec: Codec
     reward: str | RewardFunction
     maker: BoardMaker | None = None  # With one, `boards` and `recipes` hold only a sample.
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "maker" not in state:  # Release 0.2 pickled it, and its recipes had fewer fields.
+            codec = state["codec"]
+            state["recipes"] = pack_recipes(state["boards"], codec.players, codec.objects)
+        vars(self).update(state)
 
     @property
     def is_listed(self) -> bool:
@@ -67,6 +74,8 @@ class Settings:
             replaced = ["size", "starts", "wall_density"]
             if any(board.objects is not None for board in boards):  # A map gets as many as before.
                 replaced += ["objects", "values", "arrivals", "arrival_interval"]
+            replaced += ["home"] * all(board.has_home for board in boards)
+            replaced += ["deadline"] * all(board.deadline is not None for board in boards)
             changes = dict.fromkeys(replaced) | changes
         options = self.options.changed(**{"players": ours.players} | changes)
         changed = settle(self.scenario.name, options, ours.players, needs_grid=ours.on_grid)
@@ -77,6 +86,12 @@ class Settings:
                 raise InputError(
                     f"{name} is {getattr(ours, name)!r} in this environment, and changing it would "
                     "change the spaces; make another environment"
+                )
+        for name, bit in EXTRAS.items():
+            if (changed.codec.extras ^ ours.extras) & bit & ~SHARED_TIES:
+                raise InputError(
+                    f"an observation has entries for {name}, so a reset can change that rule but "
+                    "cannot add it or take it away; make another environment"
                 )
         if changed.codec.on_grid != ours.on_grid:
             raise InputError(
@@ -101,6 +116,9 @@ def settle(
     if scenario.meeting and actions != "compass":
         raise InputError(f"a meeting takes actions='compass'; got {actions!r}")
 
+    if scenario.meeting and isinstance(options.starts, str) and options.starts == "depot":
+        raise InputError("starts='depot' cannot be set in a meeting, whose players would have met")
+
     given, request = given_boards(options.instance), options.board_request(name)
     players = count_players(request, given, usual_players or OPTIONS["players"].default_in(name))
     needs_grid |= actions == "compass"
@@ -123,8 +141,14 @@ def settle(
         meeting=scenario.meeting,
         max_dt=max_dt,
         reach=or_default(options.reach, HEADING_REACH if actions == "heading" else 0.0),
-        max_cycles=options.max_cycles or _roomy_cycles(recipes, objects, max_dt),
+        max_cycles=options.max_cycles or _roomy_cycles(recipes, objects, max_dt, options.speeds),
+        has_home=boards[0].has_home,
+        has_deadline=boards[0].deadline is not None,
+        travel_cost=options.travel_cost or 0.0,
+        speeds=options.speeds,
+        ties=options.settled("ties", name),
     )
+    _check_extras(rules, name, on_grid)
     codec = Codec(
         actions=actions,
         nearest=options.nearest,
@@ -134,6 +158,7 @@ def settle(
         on_grid=on_grid,
         sight=options.sight,
         observation=options.settled("observation", name),
+        extras=rules.extra_bits,
     )
     reward = _reward(rules, options.reward)
     return Settings(scenario, options, boards, recipes, rules, codec, reward, maker)
@@ -147,11 +172,27 @@ def _choice(options: Options) -> int:
     return AS_LISTED
 
 
-def _roomy_cycles(recipes: PackedRecipes, objects: int, max_dt: float | None) -> int:
+def _check_extras(rules: Rules, scenario: str, on_grid: bool) -> None:
+    if rules.meeting and rules.extras:
+        raise InputError(f"{rules.extras[0]} cannot be set in a meeting, which ends when all meet")
+    if rules.speeds is not None and on_grid:
+        raise InputError("speeds need an open field; on a grid all go one cell at a time")
+    for name in ("deadline", "travel_cost") if rules.cooperative else ():
+        if name in rules.extras:
+            raise InputError(
+                f"{name} lets a game finish with objects left, and in a {scenario}, which counts "
+                f"the {rules.objective}, giving up would then be best; play orienteering instead"
+            )
+
+
+def _roomy_cycles(
+    recipes: PackedRecipes, objects: int, max_dt: float | None, speeds: tuple[float, ...] | None
+) -> int:
     """Rule 9's default: steps for every object, and with `max_dt` for a long tour of the field."""
     cycles, span = 20 + 4 * objects, float(recipes.headers["span"].max())
     if max_dt is not None:
-        duration = float(recipes.appear.max(initial=0)) + 2 * span * (1 + math.sqrt(objects))
+        tour = 2 * span * (1 + math.sqrt(objects)) / min(speeds or [1])
+        duration = float(recipes.appear.max(initial=0)) + tour
         cycles += math.ceil(min(duration / max_dt, MAX_CYCLES // 2))
     return cycles
 
@@ -179,7 +220,8 @@ def _teams(scenario: Scenario, teams: Any, players: int) -> tuple[int, ...]:
 
 
 def _objective(scenario: Scenario, objective: Any) -> str:
-    allowed = ("makespan", "distance", "waiting") if scenario.cooperative else ("points",)
+    has_cost = OPTIONS["objective"].default_in(scenario.name) != "points"
+    allowed = ("makespan", "distance", "waiting") if has_cost else ("points",)
     objective = one_of(f"objective in a {scenario.name}", objective, allowed)
     if scenario.meeting and objective == "waiting":
         raise InputError(
@@ -195,7 +237,7 @@ def _reward(rules: Rules, reward: Any) -> str | RewardFunction:
     if rules.cooperative:
         where, allowed = "a cooperative scenario", ["progress", "cost"]
     elif max(rules.teams) == 0:
-        where, allowed = "a competition with one team", ["points"]
+        where, allowed = "a game of one team for points", ["points"]
     else:
         where, allowed = "a competition", ["points", "margin", "win"]
     return one_of(f"reward in {where}", or_default(reward, allowed[0]), allowed)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..boards.instance import Instance, trusted_instance
-from ..game.arrays import Games, Grid, allocate_scratch, copy_records, with_states
+from ..game.arrays import DEADLINE, HOME, Games, Grid, allocate_scratch, copy_records, with_states
 from ..game.path_tables import fill_all_paths
 
 
@@ -66,7 +66,7 @@ def blanked(games: Games) -> Games:
 def _instance_of(games: Games, grid: Grid | None) -> Instance:
     game, players = games.game[0], games.players[0]
     count, width, height = int(game["objects"]), float(game["width"]), float(game["height"])
-    walls = None
+    walls, extras = None, games.rules["extras"].item()
     if grid is not None:
         walls = grid.walls.reshape(-1, grid.stride)[1 : int(height) + 1, 1 : int(width) + 1].copy()
     return trusted_instance(
@@ -76,6 +76,8 @@ def _instance_of(games: Games, grid: Grid | None) -> Instance:
         size=(width, height),
         walls=walls,
         appear=games.appear[0, :count].copy(),
+        homes=_points(players["home_x"], players["home_y"]) if extras & HOME else None,
+        deadline=float(game["deadline"]) if extras & DEADLINE else None,
     )
 
 

@@ -21,12 +21,14 @@ from ..game.arrays import (
     new_records,
     select,
 )
+from ..game.homes import available
 from ..game.moves import Move, pack_move, pack_moves
 from ..game.outcome import costs_so_far, standing
 from ..game.rules import Rules
 from ..guards.checks import InputError, as_array, brief, is_list, is_whole, whole_number
 from ..guards.limits import require_memory
 from ..jit.compiler import direct
+from .old_pickles import up_to_date
 from .snapshots import blanked, copy_board, copy_games, on_board, with_paths, without_paths
 from .successors import Stepper
 
@@ -52,7 +54,7 @@ class State:
         grid: Grid | None,
         stepper: Stepper | None = None,
     ) -> None:
-        parts = self.__dict__
+        parts, arrays = self.__dict__, arrays if stepper else up_to_date(arrays, rules)
         parts["instance"], parts["rules"], parts["arrays"] = instance, rules, arrays
         parts["grid"], parts["_stepper"] = grid, stepper or Stepper()
 
@@ -74,7 +76,7 @@ class State:
 
     @cached_property
     def scores(self) -> np.ndarray:
-        """(players,) the value that each has collected."""
+        """(players,) the value that each has collected, less any cost of its travel."""
         return frozen(self.arrays.players["score"][0].copy())
 
     @cached_property
@@ -91,6 +93,11 @@ class State:
     def distances(self) -> np.ndarray:
         """(players, objects) path lengths on a grid, and inf for an object that is not there."""
         return frozen(self.arrays.distances[0, :, : len(self.instance.objects)].copy())
+
+    @cached_property
+    def available(self) -> np.ndarray:
+        """(players, objects) whether each is there, and can be had without missing a deadline."""
+        return frozen(available(self.arrays, self.grid)[0, :, : len(self.instance.objects)])
 
     @cached_property
     def moves(self) -> tuple[Move, ...]:
@@ -115,7 +122,7 @@ class State:
 
     @property
     def cost(self) -> float | None:
-        """The team's cost so far, by its objective, or None in the competition."""
+        """The team's cost so far, by its objective, or None where points count."""
         return costs_so_far(self.arrays).item() if self.rules.cooperative else None
 
     def step(self, moves: Sequence[Move]) -> "State":
@@ -213,7 +220,7 @@ class Batch:
             arrays = on_board(origin.arrays, self.arrays, int(rows))
             return State(origin.instance, self.rules, arrays, self.grid, self._stepper)
         instance, arrays, grid = copy_board(self.arrays, self.grid, int(rows))
-        state = State(instance, self.rules, arrays, grid)
+        state = State(instance, self.rules, arrays, grid, Stepper())
         return state if self._stepper else state.blanked()
 
     def step(self, moves: Any) -> "Batch":
@@ -239,7 +246,7 @@ class Batch:
 
     @cached_property
     def scores(self) -> np.ndarray:
-        """(games, players) the value that each has collected."""
+        """(games, players) the value that each has collected, less any cost of its travel."""
         return frozen(self.arrays.players["score"].copy())
 
     @cached_property
@@ -267,6 +274,23 @@ class Batch:
     def distances(self) -> np.ndarray:
         """(games, players, objects), and inf for an object that is not there."""
         return frozen(self.arrays.distances[:, :, : self._objects])
+
+    @cached_property
+    def available(self) -> np.ndarray:
+        """(games, players, objects) whether each is there, and can be had by any deadline."""
+        grid = self.grid if self.rules.has_deadline else None
+        return frozen(available(self.arrays, grid)[:, :, : self._objects])
+
+    @cached_property
+    def homes(self) -> np.ndarray | None:
+        """(games, players, 2) x, y, or None without that rule."""
+        homes = self.arrays.players["home_x"], self.arrays.players["home_y"]
+        return frozen(np.stack(homes, axis=-1)) if self.rules.has_home else None
+
+    @cached_property
+    def deadline(self) -> np.ndarray | None:
+        """(games,), or None without that rule."""
+        return frozen(self.arrays.game["deadline"].copy()) if self.rules.has_deadline else None
 
     @cached_property
     def steps(self) -> np.ndarray:
@@ -300,7 +324,7 @@ class Batch:
 
     @cached_property
     def cost(self) -> np.ndarray | None:
-        """(games,) the team's cost so far, or None in the competition."""
+        """(games,) the team's cost so far, or None where points count."""
         return frozen(costs_so_far(self.arrays)) if self.rules.cooperative else None
 
     @cached_property

@@ -14,7 +14,7 @@ from ..states.state import State
 
 class Retraced(NamedTuple):
     reached: np.ndarray  # (players, objects) bool: who reached what at the step's end
-    covered: np.ndarray  # (players,) how far each went, and so for how long
+    covered: np.ndarray  # (players,) how far each went
     cells: np.ndarray  # (players, dt + 1, 2) on a grid, the x, y of each after each time unit
 
 
@@ -24,7 +24,7 @@ def retrace(before: State, after: State) -> Retraced:
     games.players[...] = after.arrays.players
     games.players["x"], games.players["y"] = before.positions.T
     dt = float(after.arrays.game["dt"][0])
-    covered = np.minimum(games.players["trip"][0], dt)
+    covered = np.minimum(games.players["trip"][0], dt * np.array(before.rules.speeds or 1.0))
     scratch = allocate_scratch(games, before.grid)
     cells = np.empty((len(covered), 0 if before.grid is None else int(covered.max()) + 1, 2))
     if before.grid is None:
@@ -32,14 +32,15 @@ def retrace(before: State, after: State) -> Retraced:
     else:
         _retrace_paths(games, before.grid, scratch, dt, cells)
     reached_at = scratch.reached_at[:, : len(before.present)]
-    in_time = is_in_time(reached_at, reached_at.min(initial=np.inf), games.game["tolerance"][0])
+    instant = games.game["tolerance"][0] * games.rules["per_fastest"][0]
+    in_time = is_in_time(reached_at, reached_at.min(initial=np.inf), instant)
     return Retraced(in_time & before.present & ~after.present, covered, cells)
 
 
 @kernel
 def _retrace_lines(games: Games, scratch: Scratch) -> None:
     for seat in range(games.players.shape[1]):
-        open_field.time_to_reach(games, scratch, 0, seat)
+        open_field.time_to_reach(games, scratch, 0, seat, games.rules[0].speeds[seat])
 
 
 @kernel

@@ -158,6 +158,7 @@ def _corners(before: State, after: State, retraced: Retraced, seat: int) -> list
             corners.append(Corner(before.time + turn, x, y, so_far + turn))
     x, y = after.positions[seat].tolist()
     last = Corner(after.time, x, y, float(after.travelled[seat]))
-    if covered and before.time + covered < after.time:  # It arrived early, and stood there.
-        corners.append(last._replace(time=before.time + covered))
+    arrival = before.time + covered / (before.rules.speeds[seat] if before.rules.speeds else 1.0)
+    if covered and arrival < after.time:  # It arrived early, and stood there.
+        corners.append(last._replace(time=arrival))
     return [*corners, last]

@@ -10,13 +10,15 @@ from ...files.text import FilePath, write_text
 from ...guards.checks import InputError, refuse_unknown
 from ..recipe import Recipe, make_recipe
 
-FORMAT, VERSION = "tsc-env board", 1
-_PARTS = ("size", "starts", "objects", "values", "appear", "walls")
+FORMAT, VERSION = "tsc-env board", 2
+_PARTS = ("size", "starts", "objects", "values", "appear", "walls", "homes", "deadline")
 _MOST_ENTRIES = 500_000  # No valid board comes near this.
 
 
 def write_board(board: Recipe, path: FilePath) -> None:
-    header = {"format": json.dumps(FORMAT), "version": json.dumps(VERSION)}
+    # Version 2 adds homes and a deadline. Without them, earlier releases can read the file too.
+    version = 1 if board.homes is None and board.deadline is None else VERSION
+    header = {"format": json.dumps(FORMAT), "version": json.dumps(version)}
     write_text(path, as_object(header | format_parts(board)) + "\n")
 
 
@@ -28,6 +30,10 @@ def format_parts(board: Recipe) -> dict[str, str]:
     if board.walls is not None:
         cells = np.where(board.walls, b"#", b".")
         parts["walls"] = as_list(f'"{row.tobytes().decode()}"' for row in cells)
+    if board.homes is not None:
+        parts["homes"] = json.dumps(board.homes.tolist())
+    if board.deadline is not None:
+        parts["deadline"] = json.dumps(board.deadline)
     return parts
 
 

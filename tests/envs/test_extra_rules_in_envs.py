@@ -1,0 +1,134 @@
+"""The extra rules as a learner meets them."""
+
+import gymnasium
+import numpy as np
+import pytest
+from envs.forms import FORMS, Driven
+from helpers import MODULES, assert_same, board, legal_actions, rollout
+from twin import Twin
+
+import tsc_env
+from tsc_env import InputError, competition_v0, orienteering_v0
+
+OPEN = {"home": [[0, 0], [9, 3]], "deadline": 30, "travel_cost": 0.6, "speeds": [1, 2]}
+WALLED = {"home": "start", "deadline": 24, "wall_density": 0.2, "ties": "share"}
+
+
+def added_features(state, seat):
+    """By the manual's table: the header's, each player's, and each object's."""
+    twin, rules, span = Twin(state.instance, state.rules), state.rules, state.repeat(1).span[0]
+    twin.time, twin.positions = state.time, list(map(tuple, state.positions.tolist()))
+    twin.collected = set(np.flatnonzero(~state.present).tolist())
+    left = (twin.deadline - state.time) * twin.speeds[seat]
+    header = [1 - state.time / twin.deadline, left / (left + span)]
+    if cost := rules.travel_cost * span:
+        header.append(cost / (cost + max(twin.values)))
+    players = [
+        [*(state.instance.homes[other] - state.positions[seat]) / span]
+        + ([rules.speeds[other] / max(rules.speeds)] if rules.speeds else [])
+        for other in (seat, 1 - seat)
+    ]
+    objects = [
+        [twin.distance(place, twin.homes[seat]) / span, obj in twin.available(seat)]
+        for obj, place in enumerate(twin.objects)
+    ]
+    return header, players, np.array(objects) * state.present[:, None]
+
+
+@pytest.mark.parametrize("rules", [OPEN, WALLED])
+@pytest.mark.parametrize("view", [{}, {"nearest": 5}])
+def test_an_observation_adds_what_each_rule_needs(rules, view):
+    env = competition_v0.batch_env(3, observation="entities", objects=11, **rules, **view)
+    seen, generator, masked = env.reset(seed=0)[0], np.random.default_rng(0), 0
+    for _ in range(30):
+        assert seen in env.observation_space
+        for g, state in enumerate(env.games):
+            for seat in range(2):
+                header, players, objects = added_features(state, seat)
+                if view:
+                    objects = objects[np.argsort(state.distances[seat].round(6), kind="stable")[:5]]
+                np.testing.assert_allclose(seen["header"][g, seat, 4:], header, atol=1e-6)
+                np.testing.assert_allclose(seen["players"][g, seat, :, 5:], players, atol=1e-6)
+                np.testing.assert_allclose(seen["objects"][g, seat, :, 6:], objects, atol=1e-6)
+                np.testing.assert_array_equal(seen["action_mask"][g, seat, :-1], objects[:, 1])
+        masked += (seen["objects"][..., 3] > seen["action_mask"][..., :-1]).sum()
+        assert "ties" not in rules or not seen["players"][..., 4].any()
+        seen = env.step(legal_actions(seen["action_mask"], generator))[0]
+    assert masked > 50
+
+
+def test_sight_blanks_the_added_features_too():
+    own = board([[0, 0], [9, 9]], [[1, 1], [9, 8]])
+    env = competition_v0.batch_env(1, instance=own, observation="entities", sight=3, **OPEN)
+    seen = env.reset()[0]
+    assert seen["players"][0, 0, 0, 7] and seen["objects"][0, 0, 0, 6:].all()
+    assert not seen["players"][0, 0, 1].any() and not seen["objects"][0, 0, 1].any()
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("rules", [OPEN, WALLED])
+def test_every_form_plays_what_a_state_does_and_pays_the_score(form, rules):
+    driven = Driven(form, **rules)
+    tsc_env.record_replays(driven.env)
+    driven.reset(seed=2)
+    state, total = driven.game, 0.0
+    while not state.over:
+        reward, _, info = driven.step()
+        state, total = state.step(driven.game.moves), total + reward
+        np.testing.assert_array_equal(state.scores, driven.game.scores)
+    assert driven.game.finished and total == pytest.approx(state.scores[0]) == info["points"]
+
+
+@pytest.mark.parametrize("actions", ["target", "compass", "heading"])
+def test_a_team_that_follows_voronoi_is_home_in_time_with_any_actions(actions):
+    (env := orienteering_v0.batch_env(4, actions=actions, size=20, objects=12)).reset(seed=0)
+    ended = 0
+    for _ in range(60):
+        _, _, done, cut_off, info = env.step(env.action_of("voronoi"))
+        games, done = env.as_batch(), done[:, 0]
+        assert not cut_off.any() and (games.time <= 24).all() and "outcome" not in info
+        np.testing.assert_allclose(games.positions[done], games.homes[done], atol=1e-4)
+        assert info["is_success"][done].all() and (info["points"][done] > 0).all()
+        ended += done.sum()
+    assert ended >= 4
+
+
+def test_any_heading_goes_home_once_all_is_collected():
+    own = board([[0, 0]], [[2, 0]])
+    (env := gymnasium.make("TSC/Tour-v0", instance=own, home="start", actions="heading")).reset()
+    ends = [env.step(np.array([1, 0], np.float32))[2] for _ in range(4)]
+    assert ends == [False] * 3 + [True] and env.unwrapped.game.cost == 3
+
+
+def test_a_reset_can_change_a_rule_or_play_on_under_it_but_cannot_add_one():
+    (env := orienteering_v0.parallel_env(travel_cost=0.01)).reset(seed=0, options={"deadline": 60})
+    env.step(dict.fromkeys(env.agents, env.action_of("greedy", 0)))
+    state = env.game
+    env.reset(options={"state": state})
+    assert env.game.instance.deadline == 60 and (env.game.scores == state.scores).all()
+    for change in ({"speeds": [1, 1, 2]}, {"travel_cost": None}):
+        with pytest.raises(InputError, match="cannot add it or take it away"):
+            env.reset(options=change)
+
+
+def test_a_snapshot_of_a_resumed_game_keeps_the_learners_seat():
+    env = gymnasium.make("TSC/Competition-v0", players=4).unwrapped
+    env.reset(seed=1)
+    seat = env.seat
+    for seed in range(5):
+        env.reset(seed=seed, options={"state": env.game})
+        assert env.seat == seat
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("scenario", "rules"), [("competition", OPEN), ("orienteering", {})])
+def test_a_batch_that_is_compiled_for_its_rules_plays_as_a_small_one(scenario, rules):
+    few, many = (rollout(MODULES[scenario].batch_env(n, **rules), 40) for n in (3, 256))
+    assert_same(few, tuple(part[:, :3] for part in many))
+
+
+def test_the_command_line_takes_the_rules(cli):
+    flags = "--home", "0,0 9,3", "--deadline", 30, "--travel-cost", 0.6, "--speeds", "1,2"
+    status, _, _ = cli("match", "greedy", "voronoi", "--games", 2, *flags, "--ties", "share")
+    assert status == 0
+    assert "too short" in cli("match", "greedy", "voronoi", *flags[:3], 2)[2]
