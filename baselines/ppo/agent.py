@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tsc_env import WAIT, Batch, InputError, State
-from tsc_env.kit import COMPASS_X, COMPASS_Y, Codec, FilePath, Rules
+from tsc_env.kit import COMPASS_X, COMPASS_Y, Codec, FilePath, Rules, refuse_rules
 
 from ..simple import Reflex
 from .features import NEAREST, TEAM_NEAREST, describe, describe_teamwork
@@ -32,7 +32,12 @@ class Ppo(Reflex):
         self.version = 2 if weights is None else 1
         self.files = sorted(_SHIPPED.glob("*.npz")) if weights is None else [weights]
 
+    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
+        super().reset(state, seats, seed)
+        refuse_rules(state, "ppo")
+
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        refuse_rules(games, "ppo")
         weights = shipped_weights(_task_of(games.rules)) if self._is_shipped else self.weights
         if games.rules.meeting != (weights.actions == "compass"):
             plays = "only a meeting" if weights.actions == "compass" else "no meeting"

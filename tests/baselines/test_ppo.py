@@ -182,3 +182,21 @@ def test_version_2_weights_still_play_the_same(samples):
     agent = f"ppo:weights={samples / 'weights-v2.npz'}"
     moves = tsc_env.run_game([agent], scenario="tour", players=3, objects=12, seed=0).replay.moves
     assert list(map(list, moves)) == json.loads((samples / "weights-v2.json").read_text())
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [{"home": "start"}, {"deadline": 9}, {"travel_cost": 1}, {"speeds": [1, 2]}, {"ties": "share"}],
+    ids=lambda rule: next(iter(rule)),
+)
+@pytest.mark.parametrize("name", ["ppo", f"ppo:weights={SHIPPED}"], ids=["shipped", "a file"])
+def test_a_rule_that_the_weights_never_met_is_refused_by_name(name, rule):
+    agent, env = tsc_env.make_agent(name), competition_v0.batch_env(2, **rule)
+    env.reset(seed=0)
+    for attempt in (
+        lambda: agent.reset(env.games[0], (0,), 0),
+        lambda: agent.act(env.games[0], 0),
+        lambda: agent.act_batch(env.as_batch(), np.ones((2, 2), bool)),
+    ):
+        with pytest.raises(InputError, match=f"ppo does not know the rule {next(iter(rule))}"):
+            attempt()
