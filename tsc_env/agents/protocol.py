@@ -18,10 +18,10 @@ class Agent(Protocol):
     """
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        """A game begins, in which this agent holds these seats."""
+        """A game begins in `state`, and this agent holds `seats`. `seed` is for its own draws."""
 
     def act(self, state: State, seat: int) -> Move:
-        """An object's index, a point (x, y), or WAIT."""
+        """The move of `seat` in `state`: an object's index, a point (x, y), or WAIT."""
 
 
 # Wherever an agent is wanted, its name or a function (state, seat) -> move will do.

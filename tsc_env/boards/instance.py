@@ -60,7 +60,7 @@ class Instance:
         self.__setstate__(parts)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the board as versioned JSON, which `tsc_env.load` reads back exactly."""
+        """Write the board to `path` as versioned JSON, which `tsc_env.load` reads back exactly."""
         save_board(as_recipe(self), path)
 
     def __eq__(self, other: object) -> bool:

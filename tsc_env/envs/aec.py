@@ -15,7 +15,10 @@ class AecEnv(PettingZooEnv, AECEnv):
     agent_selection: str
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> None:
-        """Begin a game. `options` change the game's until the next reset, or give a `state`."""
+        """Begin a game on the board that `seed` gives.
+
+        `options` change the game's until the next reset, or give a `state` to play on from.
+        """
         self._observations, self.infos = self._reset_all(seed, options)
         self.rewards = dict.fromkeys(self.agents, 0.0)
         self._cumulative_rewards = dict.fromkeys(self.agents, 0.0)
@@ -25,12 +28,12 @@ class AecEnv(PettingZooEnv, AECEnv):
         self._skip_agent_selection = None
 
     def observe(self, agent: str) -> Any:
-        """What the agent saw when all last moved."""
+        """What `agent` saw when all last moved."""
         self._engine.require_started()
         return copy.deepcopy(self._observations[agent])
 
     def step(self, action: Any) -> None:
-        """Hand in the action of `agent_selection`."""
+        """Hand in the `action` of `agent_selection`."""
         if not self.agents:
             self._refuse_step()
         agent = self.agent_selection

@@ -130,7 +130,7 @@ class EngineEnv(Seeded):
         return self._engine.live.copy()
 
     def split(self, observation: Any) -> dict[str, Any]:
-        """The parts of our observation, or of many, by name: header, players, objects, walls."""
+        """The parts of an `observation`, or of many, by name: header, players, objects, walls."""
         return self._codec.split(observation)
 
     def close(self) -> None:
@@ -238,7 +238,7 @@ class OneGameEnv(EngineEnv):
         return self._render(0)
 
     def action_of(self, agent: AgentLike, player: str | int | None = None) -> Any:
-        """The agent's move for this player, as an action. Raises if no action can say it.
+        """The move of `agent` for `player`, as an action. Raises if no action can say it.
 
         The agent is reset the first time that it is asked in a game. With one learner, `player`
         can be left out.

@@ -59,7 +59,7 @@ class ManyGamesEnv(EngineEnv):
         return (getattr(self, name),) * self.num_envs
 
     def set_attr(self, name: str, value: Any) -> None:
-        """Set `bots`, `max_cycles` or the like. All the games share the one `value`."""
+        """Set the attribute `name`, such as `bots`. All the games share the one `value`."""
         if not isinstance(getattr(type(self), name, None), property):
             raise InputError(f"{brief(name)} cannot be set on an environment that is already made")
         # Gymnasium's vectors take a list to hold one value for each game.
@@ -71,7 +71,7 @@ class ManyGamesEnv(EngineEnv):
         setattr(self, name, value)
 
     def action_of(self, agent: AgentLike, player: str | int | None = None) -> np.ndarray:
-        """The agent's move for each learner in each game, as actions that `step` takes.
+        """The move of `agent` for each learner in each game, as actions that `step` takes.
 
         With `player`, it is that player's alone: one action for each game. In a game that is over
         the action waits. Raises if no action can say a move.
@@ -98,7 +98,11 @@ class ManyGamesEnv(EngineEnv):
     def reset(
         self, *, seed: int | list[int] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, Infos]:
-        """Game i gets `seed` + i. `options={"reset_mask": mask}` resets only some games."""
+        """Begin the games, and return the observations and infos.
+
+        Game i gets `seed` + i, or its own from a list. `options` change the games' until the next
+        reset, and `options={"reset_mask": mask}` resets only some games.
+        """
         changes = read_reset_options(options)
         which = changes.pop("reset_mask", None)
         if which is not None:
@@ -197,7 +201,12 @@ class BatchEnv(ManyGamesEnv):
 
 
 class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
-    """One learner in each game, among bots. `gymnasium.make_vec` makes it."""
+    """One learner in each game, among bots. `gymnasium.make_vec` makes it.
+
+    It has `num_envs` games of a `scenario` with these `options`. `seat` fixes the learner's seat,
+    which each game otherwise draws. `max_episode_steps` truncates a game after that many steps.
+    `threads` and `autoreset_mode` are as in `batch_env`.
+    """
 
     def __init__(
         self,
@@ -227,7 +236,7 @@ class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
         return None if roles.is_drawn else roles.learners[0]
 
     def close(self, **kwargs: Any) -> None:
-        """End the threads, and close the window."""
+        """End the threads, and close the window. Gymnasium's `kwargs` change nothing."""
         super().close()
         self.closed = True
 

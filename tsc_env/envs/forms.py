@@ -23,11 +23,11 @@ class Forms:
 
     def __init__(self, scenario: str) -> None:
         def parallel_env(**options: Unpack[EnvOptions]) -> PettingZooParallelEnv:
-            """PettingZoo's Parallel API: all players act at once."""
+            """A PettingZoo Parallel environment with these `options`: all act at once."""
             return PettingZooParallelEnv(settle(scenario, read_options(options)))
 
         def env(**options: Unpack[EnvOptions]) -> AecEnv:
-            """PettingZoo's AEC API: players hand in their actions in turn."""
+            """A PettingZoo AEC environment with these `options`: players act in turn."""
             return AecEnv(settle(scenario, read_options(options)))
 
         def batch_env(
@@ -37,7 +37,12 @@ class Forms:
             autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
             **options: Unpack[EnvOptions],
         ) -> BatchEnv:
-            """Every seat of many games in one compiled call, as arrays (num_envs, players, …)."""
+            """Every seat of many games in one compiled call, as arrays (num_envs, players, …).
+
+            It returns an environment of `num_envs` games with these `options`, which `threads`
+            threads step. `autoreset_mode` says when a game that has ended is dealt anew, as in
+            Gymnasium: "NextStep", "SameStep" or "Disabled".
+            """
             settings = settle(scenario, read_options(options))
             roles = seat_many(settings.options.bots, settings.codec.players)
             return BatchEnv(Engine(settings, roles, num_envs, threads), autoreset_mode)

@@ -39,11 +39,11 @@ class PettingZooEnv(OneGameEnv):
         self._choices = self._codec.choices
 
     def observation_space(self, agent: str) -> spaces.Space:
-        """The same for every agent."""
+        """The space of what `agent` observes, which is the same for every agent."""
         return self.observation_spaces[agent]
 
     def action_space(self, agent: str) -> spaces.Space:
-        """The same for every agent."""
+        """The space of what `agent` can do, which is the same for every agent."""
         return self.action_spaces[agent]
 
     def _reset_all(self, seed: int | None, options: Any) -> tuple[ByAgent, ByAgent]:
@@ -96,13 +96,19 @@ class PettingZooParallelEnv(PettingZooEnv, ParallelEnv):
     def reset(
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[ByAgent, ByAgent]:
-        """Begin a game. `options` change the game's until the next reset, or give a `state`."""
+        """Begin a game on the board that `seed` gives, and return the observations and infos.
+
+        `options` change the game's until the next reset, or give a `state` to play on from.
+        """
         return self._reset_all(seed, options)
 
     def step(
         self, actions: Mapping[str, Any]
     ) -> tuple[ByAgent, ByAgent, ByAgent, ByAgent, ByAgent]:
-        """Play an action for each agent."""
+        """Play `actions`, a dict with an action for each agent.
+
+        It returns the observations, rewards, terminations, truncations and infos, each by agent.
+        """
         if not self.agents:
             self._refuse_step()
         try:

@@ -25,7 +25,10 @@ def one_learner_engine(
 
 
 class GymnasiumEnv(OneGameEnv, gymnasium.Env):
-    """`seat` fixes the learner's seat. Otherwise each game draws it."""
+    """One learner among bots, in a `scenario` with these `options`. `gymnasium.make` makes it.
+
+    `seat` fixes the learner's seat. Otherwise each game draws it.
+    """
 
     metadata = {"render_modes": RENDER_MODES, "render_fps": RENDER_FPS}  # noqa: RUF012
 
@@ -45,13 +48,19 @@ class GymnasiumEnv(OneGameEnv, gymnasium.Env):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
-        """Begin a game. `options` change the game's until the next reset, or give a `state`."""
+        """Begin a game on the board that `seed` gives, and return the observation and the info.
+
+        `options` change the game's until the next reset, or give a `state` to play on from.
+        """
         seed = None if seed is None else seed_number(seed)
         observation, info = self._report(*self._begin(seed, options))
         return observation, info | self._ending(0) if self._always_ends else info
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
-        """Play the learner's action and the bots' moves."""
+        """Play the learner's `action` and the bots' moves.
+
+        It returns the observation, the reward, terminated, truncated and the info.
+        """
         engine = self._engine
         if not engine.started or engine.terminated.item() or engine.truncated.item():
             self._refuse_step()

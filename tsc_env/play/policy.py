@@ -58,12 +58,15 @@ class PolicyAgent:
         self.batched = flag("batched", batched)
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        """Refuse a game that the policy was not trained for."""
+        """Refuse the game in `state` if the policy was not trained for it.
+
+        The `seats` that it holds and the `seed` are checked, and change nothing.
+        """
         check_reset(state, seats, seed)
         self._codec(state, len(state.instance.objects))
 
     def act(self, state: State, seat: int) -> Move:
-        """Show the policy this seat's observation, and return its action as a move."""
+        """Show the policy what `seat` observes in `state`, and return its action as a move."""
         seat = check_seat(state, seat)
         codec = self._codec(state, len(state.instance.objects))
         target, x, y = self._ask(codec, state, np.array([seat]))[0].tolist()

@@ -18,7 +18,10 @@ _SAME = 1e-9  # Another processor or compiler may round the last digits differen
 
 
 def load_replay(path: FilePath) -> Replay:
-    """Read a replay and play it again through the rules. Raises if it ends another way."""
+    """The :class:`Replay` in the file at `path`.
+
+    It is played again through the rules, and refused if it ends another way.
+    """
     with naming(path):
         text = read_text(path)
         if not text.lstrip().startswith("{"):

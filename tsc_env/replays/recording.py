@@ -13,9 +13,9 @@ Env = TypeVar("Env")
 
 
 def record_replays(env: Env, folder: FilePath | None = None, *, every: int = 1) -> Env:
-    """Keep the moves of each game from the next reset on, and return the environment.
+    """Keep the moves of each game from the next reset on, and return the environment `env`.
 
-    With a `folder`, every `every`th game that ends is written there, starting with the first.
+    With a `folder`, one game in `every` is written there as it ends, starting with the first.
     In the forms with one game, `env.unwrapped.replay` is the game in play. It takes any form under
     any wrappers: it listens below them, where even a game that autoreset ends is seen whole.
     """

@@ -34,10 +34,15 @@ class Replay:
 
     Get one from `run_game(...).replay`, `record_replays` or `load_replay`. In a notebook it shows
     as the replay page.
+
+    - `scenario`, `board`, `rules`: What was played.
+    - `names`: Each seat's. They are only ever shown, never looked up.
+    - `moves`: For each step, each seat's move.
+    - `ending`: The `time`, `scores`, `travelled` and `finished` after the last step.
     """
 
     scenario: str
-    names: tuple[str, ...]  # each seat's; only ever shown, never looked up
+    names: tuple[str, ...]
     board: Instance
     rules: Rules
     moves: tuple[tuple[Move, ...], ...] = field(repr=False)  # (steps, players)
@@ -57,8 +62,8 @@ class Replay:
     ) -> None:
         """Write the replay (.json, .json.gz), a page (.html), an animation (.gif) or a .png.
 
-        `time` is the moment of a .png, by default the end. `speed` multiplies an animation's or a
-        page's pace, and `scale` a picture's size.
+        The ending of `path` says which. `time` is the moment of a .png, by default the end. `speed`
+        multiplies an animation's or a page's pace, and `scale` a picture's size.
         """
         from ..view.saving import save_view  # A game that is never shown should not import it.
 

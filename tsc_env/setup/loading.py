@@ -20,7 +20,9 @@ def load(
     objects: int | None = None,
     seed: int = 0,
 ) -> Instance:
-    """Read a TSPLIB, MovingAI, CSV or JSON board, and draw what it leaves out from `seed`.
+    """The board in the file at `path`, with what the file leaves out drawn from `seed`.
+
+    The file may be TSPLIB, MovingAI, CSV or JSON.
 
     A file without starts gets `players` of them, 2 by default, and a map gets `objects` objects,
     21 by default. To draw them anew for every game, pass the path itself as `instance=`.

@@ -126,7 +126,7 @@ class State:
         return costs_so_far(self.arrays).item() if self.rules.cooperative else None
 
     def step(self, moves: Sequence[Move]) -> "State":
-        """The state after one step, given a move for each seat."""
+        """The state after one step, given `moves`, which lists a move for each seat."""
         if self.over:
             raise InputError("the game is over, so it cannot be stepped")
         players, objects = len(self.rules.teams), len(self.instance.objects)
@@ -139,7 +139,7 @@ class State:
         return State(self.instance, self.rules, after, self.grid, self._stepper)
 
     def repeat(self, count: int) -> "Batch":
-        """A batch of this many copies. They share the board, and each has its own of `seeds`."""
+        """A batch of `count` copies. They share the board, and each has its own of `seeds`."""
         count = whole_number("count", count, 1)
         _require_room(self.arrays, count)
         games = select(self.arrays, np.zeros(count, np.intp))
