@@ -1,5 +1,6 @@
 """The base of agents that decide for a whole team at once."""
 
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,12 +21,16 @@ class TeamAgent:
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         self.seats, self.seed = check_reset(state, seats, seed)
         self._decided = None, ()
-        self._board, self._steps = _board_of(state), state.steps
+        self._board, self._steps = None, state.steps
         self.begin(state)
+        self._board = _board_of(state)  # Had `begin` refused the game, `act` would ask it again.
 
     def act(self, state: State, seat: int) -> Move:
         seat = check_seat(state, seat)
-        moment = state.instance, state.steps, state.positions.tobytes(), state.present.tobytes()
+        moment = (
+            *(state.instance, state.rules, state.steps),
+            *(state.positions.tobytes(), state.present.tobytes()),
+        )
         if moment != self._decided[0] or seat not in self.seats:
             # A user's own loop may not call `reset`, and kernels rely on the board's sizes.
             if seat not in self.seats or _board_of(state) != self._board:
@@ -52,5 +57,6 @@ def _board_of(state: State) -> object:
     board = state.instance
     first_objects = board.objects[board.appear == 0].tobytes()
     walls = None if board.walls is None else board.walls.shape
-    rules = state.rules.teams, state.rules.objective, state.rules.meeting
-    return rules, board.size, walls, len(board.objects), first_objects
+    rules = dataclasses.replace(state.rules, max_cycles=0)  # That can be set in mid-game.
+    homes = None if board.homes is None else board.homes.tobytes()
+    return rules, homes, board.deadline, board.size, walls, len(board.objects), first_objects

@@ -194,6 +194,7 @@ class Sb3VecEnv(VecEnv):
         encoder = settings.codec.encoder
         return {name: getattr(self.batch, name) for name in _TRAINED_WITH} | {
             "observation": settings.codec.observation if encoder is None else _AsBytes(encoder),
+            "rules": settings.rules.extras,
             "players": settings.codec.players,
             "shapes": {name: part.shape for name, part in parts.items()},
         }

@@ -50,13 +50,15 @@ class Champion(TeamAgent):
     def decide(self, state: State) -> Sequence[Move]:
         if self._planner is not None:
             return self._planner.decide(state)
+        if state.rules.extras:
+            return self._play_by_extra_rules(state)
         self._rivals.watch(state)
         if (self._was_present & ~state.present).any():  # A line has an order for each collection.
             self._line = np.vstack((self._line[1:], no_line(len(state.rules.teams))[:1]))
         self._was_present = state.present
         if not state.present.any():
             return [WAIT] * len(state.rules.teams)
-        work = self.work * _DEFAULT_BOARD // max(state.arrays.distances.size, _DEFAULT_BOARD)
+        work = self._work_for(state)
         if _is_decided(state.arrays, self.seats[0]):
             return self._search(state, work // _AFTERTHOUGHT)
         evidence = self._rivals.evidence if self._rivals.are_explained else 0
@@ -67,6 +69,15 @@ class Champion(TeamAgent):
             return searched
         moves, lead = self._exploit(state, work)
         return moves if lead > 0 else searched
+
+    def _work_for(self, state: State) -> int:
+        return self.work * _DEFAULT_BOARD // max(state.arrays.distances.size, _DEFAULT_BOARD)
+
+    def _play_by_extra_rules(self, state: State) -> list[int]:
+        """Only sampling can: it plays by the real rules, and needs no model of its rivals."""
+        if not state.available[list(self.seats)].any():
+            return [WAIT] * len(state.rules.teams)
+        return self._search(state, self._work_for(state))
 
     def _exploit(self, state: State, work: int) -> tuple[list[int], float]:
         """The first moves of the best line against the models, and the lead that it ends with."""
@@ -92,7 +103,7 @@ class Champion(TeamAgent):
         count = len(state.present)
         spacing = max(math.sqrt(width) * math.sqrt(height / count), max(width, height) / count)
         expected = self._rivals.under_way(state)
-        if max(state.rules.teams) > 1:
+        if max(state.rules.teams) > 1 or state.rules.extras:
             seed = self.seed << 32 | state.steps
             return best_targets(state, self.seats, expected, spacing, work // _NODES_A_STEP, seed)
         search = new_search(state.arrays, MAX_DEPTH, _WIDTH, _K, 0.0, True, spacing, shorten=True)

@@ -1,7 +1,8 @@
-"""Monte Carlo tree search through the real rules, for games of three or more teams.
+"""Monte Carlo tree search through the real rules, for three or more teams, or extra rules.
 
 Minimax cannot prune there, and sees little more than one move of its own. Here each seat grows a
 tree of its own targets, and all learn at once, from the same sampled games, what pays their team.
+Where travel costs, a team is after its own score and not a win, and a seat may choose to wait.
 """
 
 import math
@@ -11,21 +12,26 @@ import numpy as np
 
 from tsc_env import WAIT, State
 from tsc_env.kit import (
+    HOME,
     PLAYING,
+    SHARED_TIES,
     WIDTH,
     Games,
     Grid,
     beats,
     derive_seed,
     inline,
+    is_available,
     kernel,
     lanes,
     lead_of,
+    length,
     list_nearest,
     record,
     step,
     subroutine,
     uniform,
+    way_home,
     would_be_first,
 )
 
@@ -38,6 +44,8 @@ _RIVALS_WHIM = 0.25  # how often a rival goes by the odds alone, since it may no
 _OWN_POINTS = 0.03  # for a usual object, beside 1 for a win
 # An object's burden is its distance, and these. The odds of going for it fall with its cube.
 _STOP, _CONTESTED, _CLAIMED, _VALUE_POWER = 0.3, 1.6, 2.0, -0.3
+_PAYOFF = 0.15  # for a usual object, where travel costs
+_WAITING = 1.0  # its burden, as a share of the way that a usual object pays for
 
 NODE = record(visits=np.float32, rewards=np.float32)
 WALKER = record(
@@ -50,6 +58,7 @@ WALKER = record(
 SCALES = record(
     stop=np.float64,  # a length
     usual_value=np.float64,
+    waiting=np.float64,  # its burden, or inf where it is no choice
     doubt=np.float64,  # a lead that is only half safe at the horizon
     last_objects=np.int64,  # how many are on the field there
     random=np.uint64,
@@ -60,11 +69,11 @@ class Forest(NamedTuple):
     nodes: np.ndarray  # NODE: a hash table of every tree, in which a collision only adds noise
     walkers: np.ndarray  # (players,) WALKER
     trails: np.ndarray  # (players, HORIZON) the nodes that this game has passed
-    votes: np.ndarray  # (players, slots) how often each was the first target
+    votes: np.ndarray  # (players, slots + 1) how often each was the first target; WAIT is last
     scales: np.ndarray  # (1,) SCALES
     discounts: np.ndarray  # (slots,) of a burden, for value
-    choices: np.ndarray  # (_CHOICES,) int32
-    odds: np.ndarray  # (_CHOICES,)
+    choices: np.ndarray  # (_CHOICES + 1,) int32
+    odds: np.ndarray  # (_CHOICES + 1,)
     root: Shelf
 
 
@@ -81,21 +90,25 @@ def best_targets(
     simulator = new_simulator(state, np.zeros(players, np.int64))
     usual, beyond = worth[worth > 0].mean(), max(int(state.present.sum()) - HORIZON, 0)
     doubt = usual * (1 + math.sqrt(beyond))
+    waiting = _WAITING * usual / state.rules.travel_cost if state.rules.travel_cost else np.inf
+    last_objects = -1 if state.rules.has_home and not beyond else beyond  # The way home counts.
+    scales = _STOP * spacing, usual, waiting, doubt, last_objects, seed % 2**64
     walkers = np.zeros(players, WALKER)
     walkers["expected"], walkers["is_ours"][list(seats)] = expected, True
     forest = Forest(
         nodes=np.zeros(2 ** min(max(steps, 2**12).bit_length() + 1, 24), NODE),
         walkers=walkers,
         trails=np.zeros((players, HORIZON), np.int64),
-        votes=np.zeros((players, len(worth)), np.int64),
-        scales=np.array([(_STOP * spacing, usual, doubt, beyond, seed % 2**64)], SCALES),
+        votes=np.zeros((players, len(worth) + 1), np.int64),
+        scales=np.array([scales], SCALES),
         discounts=np.where(worth > 0, worth / usual, 1.0) ** _VALUE_POWER,
-        choices=np.zeros(_CHOICES, np.int32),
-        odds=np.zeros(_CHOICES),
+        choices=np.zeros(_CHOICES + 1, np.int32),
+        odds=np.zeros(_CHOICES + 1),
         root=new_shelf(simulator.games, 1),
     )
     _grow(forest, simulator, state.grid, max(steps, 1))
-    return forest.votes.argmax(axis=1).tolist()
+    targets = forest.votes.argmax(axis=1)
+    return np.where(targets < len(worth), targets, WAIT).tolist()
 
 
 @kernel
@@ -108,8 +121,9 @@ def _grow(forest: Forest, simulator: Simulator, grid: Grid | None, steps: int) -
         for seat in range(len(moves)):
             walker = forest.walkers[seat]
             walker.place, walker.depth, walker.in_tree = _child_place(-1, seat), 0, True
-            is_known = walker.expected != WAIT and games.worth[0, walker.expected] > 0.0
-            moves[seat].target = walker.expected if is_known else _choose(forest, simulator, seat)
+            moves[seat].target = walker.expected
+            if not _is_open(games, grid, seat, walker.expected):
+                moves[seat].target = _choose(forest, simulator, grid, seat)
             forest.votes[seat, moves[seat].target] += 1
         while True:
             step(games, grid, simulator.scratch, simulator.moves, 0, 1)
@@ -117,23 +131,38 @@ def _grow(forest: Forest, simulator: Simulator, grid: Grid | None, steps: int) -
             if game.status != PLAYING or game.on_field <= forest.scales[0].last_objects:
                 break
             for seat in range(len(moves)):
-                if games.worth[0, moves[seat].target] == 0.0:
-                    if games.players[0, seat].gained == 0.0:  # Being beaten to it is another line.
+                if not _is_open(games, grid, seat, moves[seat].target):
+                    if games.players[0, seat].gained <= 0.0:  # Being beaten to it is another line.
                         forest.walkers[seat].place = _child_place(forest.walkers[seat].place, -1)
-                    moves[seat].target = _choose(forest, simulator, seat)
+                    moves[seat].target = _choose(forest, simulator, grid, seat)
         _pay(forest, games)
 
 
+@inline
+def _is_open(games: Games, grid: Grid | None, seat: int, target: int) -> bool:
+    return target != WAIT and is_available(games, grid, 0, seat, target)
+
+
 @subroutine
-def _choose(forest: Forest, simulator: Simulator, seat: int) -> int:
+def _choose(forest: Forest, simulator: Simulator, grid: Grid | None, seat: int) -> int:
     """The seat's next target, which takes it a node down its tree."""
     walker, burdens, choices = forest.walkers[seat], simulator.room, forest.choices
-    _weigh(forest, simulator.games, seat, burdens)
+    if simulator.games.rules[0].extras:
+        _weigh_by_extra_rules(forest, simulator.games, grid, seat, burdens)
+    else:
+        _weigh(forest, simulator.games, seat, burdens)
     count = list_nearest(burdens, 0.0, choices, _CHOICES if walker.in_tree else _CHOICES_PAST_TREE)
+    if count == 0:
+        return WAIT
     total = 0.0
     for index in range(count):
         forest.odds[index] = (burdens[choices[0]] / burdens[choices[index]]) ** 3
         total += forest.odds[index]
+    if forest.scales[0].waiting < np.inf:
+        choices[count] = WAIT
+        forest.odds[count] = (burdens[choices[0]] / forest.scales[0].waiting) ** 3
+        total += forest.odds[count]
+        count += 1
     for index in range(count):
         forest.odds[index] /= total
     if not walker.in_tree:
@@ -161,6 +190,33 @@ def _weigh(forest: Forest, games: Games, seat: int, burdens: np.ndarray) -> None
             theirs, mine = games.distances[0, other, target], games.distances[0, seat, target]
             if beats(theirs, other < seat, mine, tolerance):
                 burdens[target] *= _CLAIMED
+
+
+@subroutine
+def _weigh_by_extra_rules(
+    forest: Forest, games: Games, grid: Grid | None, seat: int, burdens: np.ndarray
+) -> None:
+    """As `_weigh`, with races run at each seat's speed, and no object that would be late."""
+    rules, players, tolerance = games.rules[0], games.players[0], games.game[0].tolerance
+    me = players[seat]
+    for obj in range(len(burdens)):
+        burdens[obj] = np.inf
+        if not is_available(games, grid, 0, seat, obj):
+            continue
+        way, rivalry = games.distances[0, seat, obj], 1.0
+        for other in range(len(players)):
+            theirs = games.distances[0, other, obj] * rules.speeds[seat] / rules.speeds[other]
+            wins_a_tie = other < seat and not rules.extras & SHARED_TIES
+            if other != seat and beats(theirs, wins_a_tie, way, tolerance):
+                rivalry = max(
+                    rivalry, _CONTESTED * (_CLAIMED if players[other].target == obj else 1.0)
+                )
+        if (
+            rules.extras & HOME and rules.travel_cost > 0.0
+        ):  # It pays only for the way that it adds.
+            from_here = length(me.home_x - me.x, me.home_y - me.y)
+            way = 0.5 * (way + max(way + way_home(games, grid, 0, seat, obj) - from_here, 0.0))
+        burdens[obj] = (way + forest.scales[0].stop) * forest.discounts[obj] * rivalry
 
 
 @inline
@@ -201,10 +257,21 @@ def _pay(forest: Forest, games: Games) -> None:
         lead = lead_of(games, 0, player.team)
         gained = player.score - forest.root.players[0, seat].score
         reward = 0.5 * lead / (abs(lead) + scales.doubt) + _OWN_POINTS * gained / scales.usual_value
+        if games.rules[0].travel_cost > 0.0:
+            reward = _PAYOFF * _gain_of(forest, games, player.team) / scales.usual_value
         for depth in range(forest.walkers[seat].depth):
             node = forest.nodes[forest.trails[seat, depth]]
             node.visits += 1
             node.rewards += reward
+
+
+@inline
+def _gain_of(forest: Forest, games: Games, team: int) -> float:
+    gain = 0.0
+    for seat in range(len(forest.walkers)):
+        if games.players[0, seat].team == team:
+            gain += games.players[0, seat].score - forest.root.players[0, seat].score
+    return gain
 
 
 @inline

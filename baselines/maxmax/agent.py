@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from tsc_env import Batch, State
-from tsc_env.kit import check_mask, flag, positive_number, real_number, whole_number
+from tsc_env.kit import check_mask, flag, positive_number, real_number, refuse_rules, whole_number
 
 from ..team import TeamAgent
 from .deepening import MAX_DEPTH, Choice, deepen, search_to
@@ -38,6 +38,9 @@ class MaxMax(TeamAgent):
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
         self.prune = flag("prune", prune)
 
+    def begin(self, state: State) -> None:
+        refuse_rules(state, "maxmax")
+
     def decide(self, state: State) -> list[int]:
         return self.choose(state, self.seat_mask(state)).targets[0].tolist()
 
@@ -46,6 +49,7 @@ class MaxMax(TeamAgent):
 
     def choose(self, games: State | Batch, seats: np.ndarray) -> Choice:
         """The best object for each of `seats`, a (games, players) mask."""
+        refuse_rules(games, "maxmax")
         search = new_search(
             games.arrays, self.depth, self.width, self.k, self.territory, self.prune
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tsc_env import WAIT, Batch, State
-from tsc_env.kit import MAX_PLAYERS, Move, check_mask, real_number, whole_number
+from tsc_env.kit import MAX_PLAYERS, Move, check_mask, real_number, refuse_rules, whole_number
 
 from ..geometry import first_to_arrive, from_objects, nearest_object
 from ..team import TeamAgent
@@ -29,6 +29,7 @@ class MmStar(TeamAgent):
         self._places: dict[object, np.ndarray] = {}
 
     def begin(self, state: State) -> None:
+        refuse_rules(state, "mmstar")
         self._guide, self._places = None, {}
 
     def decide(self, state: State) -> list[Move]:
@@ -38,6 +39,7 @@ class MmStar(TeamAgent):
 
     def act_batch(self, batch: Batch, seats: np.ndarray) -> np.ndarray:
         seats = check_mask(batch, seats)
+        refuse_rules(batch, "mmstar")
         if batch.rules.meeting:
             return self._meet(batch, seats)
         targets = np.full(seats.shape, WAIT)

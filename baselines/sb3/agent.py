@@ -4,7 +4,7 @@ import contextlib
 import inspect
 import pickle
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -14,10 +14,12 @@ from gymnasium import spaces
 
 from tsc_env import Encoder, InputError, PolicyAgent, State
 from tsc_env.internal.toolbox import InputWarning, naming
-from tsc_env.kit import FilePath, Move, check_seat, flag
+from tsc_env.kit import FilePath, Move, check_seat, flag, refuse_rules, refuse_unknown
 
 from .saved import Normalizer, as_parts, file_named, load_model, load_normalizer
-from .showing import Frames, Presenter
+from .showing import Frames, Misfit, Presenter
+
+_SHOWN_RULES = "home", "deadline", "travel_cost", "speeds"  # Each makes our observations longer.
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,8 @@ class Sb3(PolicyAgent):
     and a recurrent state are found from the model. One that was trained on `Sb3VecEnv` also knows
     its `observation`, `actions`, `nearest`, `sight`, `max_dt` and `reach`. For any other, give
     those that it had. A smaller board is padded to `objects`. Unless it is `deterministic`, it
-    draws each move by its odds, from the game's seed.
+    draws each move by its odds, from the game's seed. `rules` names the extra rules that it may be
+    shown, as in "ties+travel_cost", in place of those that it trained with.
     """
 
     def __init__(
@@ -51,8 +54,10 @@ class Sb3(PolicyAgent):
         observation: Literal["flat", "entities"] | Encoder | None = None,
         objects: int = 0,
         deterministic: bool = True,
+        rules: str | Sequence[str] | None = None,
     ) -> None:
         self.deterministic = flag("deterministic", deterministic)
+        self.rules = None if rules is None else _rule_names(rules)
         given = {"actions": actions, "nearest": nearest, "sight": sight}
         given |= {"max_dt": max_dt, "reach": reach}
         self.files = [_with_suffix(file_named(path))]
@@ -94,9 +99,18 @@ class Sb3(PolicyAgent):
         self._memory = before if step == state.steps else after if step < state.steps else _Memory()
         before, self._game_codec = self._memory, self._codec(state, len(state.instance.objects))
         with self._drawing(seat, state.steps):
-            move = super().act(state, seat)
+            move = self._move(state, seat)
         self._memories[seat] = state.steps, before, self._memory
         return move
+
+    def _move(self, state: State, seat: int) -> Move:
+        try:
+            return super().act(state, seat)
+        except Misfit as error:
+            if not state.rules.extras:
+                raise
+            rules = ", ".join(state.rules.extras)
+            raise InputError(f"{error}. This game has the extra rules: {rules}") from None
 
     def _its_observation(self) -> Any:
         saved, space = self._saved.training.get("observation"), self._model.observation_space
@@ -113,8 +127,7 @@ class Sb3(PolicyAgent):
             ) from error
 
     def _check_model(self, is_normalizing: bool, may_differ: bool) -> None:
-        is_encoded = not isinstance(self.observation, str | None)
-        if self._saved.was_changed(is_encoded) and not (is_normalizing or may_differ):
+        if self._saved.was_changed(self._is_encoded) and not (is_normalizing or may_differ):
             raise InputError(
                 "this model was trained on observations that a wrapper had normalized or changed. "
                 "Save its VecNormalize, and give sb3:path=FILE,normalize=FILE; "
@@ -128,11 +141,32 @@ class Sb3(PolicyAgent):
 
     def _check_game(self, state: State) -> None:
         trained, rules = self._saved.training, state.rules
+        try:
+            refuse_rules(state, "this sb3 model", self._known_rules())
+        except InputError as error:
+            hint = f"to play it even so, give the agent rules={'+'.join(rules.extras)}"
+            raise InputError(f"{error}; {hint}") from None
+        if self.rules is None and (lost := set(trained.get("rules", ())) - set(rules.extras)):
+            raise InputError(
+                f"this model was trained with the rule {min(lost)}, which the game lacks; "
+                f"to play it even so, give the agent rules={'+'.join(trained['rules'])}"
+            )
         if "max_dt" in trained and self.max_dt is None and rules.max_dt is not None:
             raise InputError(
                 f"this model was trained with no max_dt, and the game has {rules.max_dt:g}; "
                 "to play it even so, give the agent that max_dt"
             )
+
+    def _known_rules(self) -> Sequence[str]:
+        if self.rules is not None:
+            return self.rules
+        if self._saved.training or self._is_encoded:
+            return self._saved.training.get("rules", ())
+        return _SHOWN_RULES  # The model does not tell, but its size will.
+
+    @property
+    def _is_encoded(self) -> bool:
+        return not isinstance(self.observation, str | None)
 
     @contextlib.contextmanager
     def _drawing(self, seat: int, step: int) -> Iterator[None]:
@@ -163,6 +197,13 @@ class Sb3(PolicyAgent):
         action, recurrent = self._model.predict(seen, deterministic=self.deterministic, **options)
         self._memory = _Memory(frames, recurrent)
         return action
+
+
+def _rule_names(rules: Any) -> tuple[str, ...]:
+    names = rules.split("+") if isinstance(rules, str) else rules
+    names = tuple(map(str, names)) if isinstance(names, Sequence) else (str(names),)
+    refuse_unknown("rule", names, [*_SHOWN_RULES, "ties"])
+    return names
 
 
 def _with_suffix(path: Path) -> Path:

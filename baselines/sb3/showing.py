@@ -15,6 +15,10 @@ Frames = dict[str, list[np.ndarray]]  # each part's last frames
 _SAME_TEAM = 3  # among a player's features
 
 
+class Misfit(InputError):
+    """The game's observations are not those of the model."""
+
+
 class Presenter:
     def __init__(self, saved: SavedModel, normalizer: Normalizer) -> None:
         self._saved, self._normalizer = saved, normalizer
@@ -55,7 +59,7 @@ class Presenter:
                 return frames, stackings
         shapes = {name: part.shape for name, part in parts.items() if name != "action_mask"}
         taken = _in_words(self._shapes, self._saved.training.get("players"), choices)
-        raise InputError(
+        raise Misfit(
             f"the model takes observations shaped {taken}, and this game's are "
             f"{_in_words(shapes, codec.players, codec.choices)}; play with the players, objects "
             "and walls that it was trained on. If that was with nearest=K, give "

@@ -24,7 +24,7 @@ class Perfect(TeamAgent):
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
 
     def begin(self, state: State) -> None:
-        check_solvable(state)
+        check_solvable(state, "perfect")
         if self.seconds is None and state.present.sum() > _MOST_OBJECTS:
             raise InputError(
                 f"perfect solves up to {_MOST_OBJECTS} objects, and this board has "

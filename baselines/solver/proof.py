@@ -194,9 +194,14 @@ def _put_last(order: np.ndarray, count: int, move: int) -> None:
 
 @inline
 def _burden(games: Games, level: int, seat: int, obj: int) -> float:
-    own, theirs = games.distances[level, seat, obj], games.distances[level, 1 - seat, obj]
+    own, theirs = _time_to(games, level, seat, obj), _time_to(games, level, 1 - seat, obj)
     is_first = beats(own, seat == 0, theirs, games.game[level].tolerance)
     return (own + 0.3 * theirs) / games.worth[level, obj] * (1.0 if is_first else 4.0)
+
+
+@inline
+def _time_to(games: Games, level: int, seat: int, obj: int) -> float:
+    return games.distances[level, seat, obj] / games.rules[0].speeds[seat]
 
 
 @inline
@@ -224,14 +229,15 @@ def _safe_value(proof: Proof, level: int, seat: int) -> float:
     """Of a chain of objects, each of which the seat reaches before its rival could go straight."""
     games, left, last, time, value = proof.games, proof.frames[level].left, -1, 0.0, 0.0
     # Clear of the tolerance, so that no order of other events could turn it into a tie.
-    lead = games.game[level].tolerance * (2.0 + MOST_OBJECTS)
+    speeds = games.rules[0].speeds
+    lead = games.game[level].tolerance * (2.0 + MOST_OBJECTS) / min(speeds[0], speeds[1])
     while True:
         chosen, least, arrival = -1, np.inf, 0.0
         for index in range(len(proof.objects)):
             if left >> index & 1:
                 obj = unsigned(proof.objects[index])
-                leg = games.distances[level, seat, obj] if last < 0 else proof.gaps[last, index]
-                theirs = games.distances[level, 1 - seat, obj]
+                way = games.distances[level, seat, obj] if last < 0 else proof.gaps[last, index]
+                leg, theirs = way / speeds[seat], _time_to(games, level, 1 - seat, obj)
                 burden = (leg + theirs - time) / games.worth[level, obj]
                 if time + leg + lead < theirs and burden < least:
                     chosen, least, arrival = index, burden, time + leg

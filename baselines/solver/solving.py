@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tsc_env import WAIT, InputError, State
-from tsc_env.kit import brief, positive_number
+from tsc_env.kit import brief, positive_number, refuse_rules
 
 from .. import clock
 from ..geometry import nearest_object
@@ -73,7 +73,7 @@ def solve(state: State, seconds: float | None = None) -> Solution:
     game. The bounds narrow until they meet, `seconds` have passed or Ctrl-C is pressed, and they
     are true at every moment. Returns them in a `Solution`, with the move that secures each.
     """
-    check_solvable(state)
+    check_solvable(state, "solve")
     limit = math.inf if seconds is None else positive_number("seconds", seconds)
     sides, began = [Guarantee(state, seat) for seat in (0, 1)], clock.now()
     with contextlib.suppress(KeyboardInterrupt):
@@ -88,9 +88,10 @@ def solve(state: State, seconds: float | None = None) -> Solution:
     return Solution(low, high, (first, second), is_complete, clock.seconds_since(began))
 
 
-def check_solvable(state: Any) -> None:
+def check_solvable(state: Any, who: str) -> None:
     if not isinstance(state, State):
         raise InputError(f"solve needs a State, such as env.unwrapped.game; got {brief(state)}")
+    refuse_rules(state, who, known=("speeds", "ties"))
     rules, objects = state.rules, int(state.present.sum())
     reasons = {
         "it is cooperative; use plan_routes or find_meeting": rules.cooperative,

@@ -74,3 +74,36 @@ def test_without_rivals_it_plans():
     for scenario, planner in (("tour", "lns"), ("meeting", "mmstar")):
         costs = {run_game([name], scenario=scenario, seed=0).cost for name in ("champion", planner)}
         assert len(costs) == 1
+
+
+def test_where_travel_costs_it_earns_more_than_simple_rivals_do_in_its_place():
+    def payoff(name, rival):
+        total = 0.0
+        for seed in range(45):
+            agents = [rival] * 3
+            agents[seed % 3] = name
+            scores = run_game(agents, seed=900 + seed, travel_cost=0.2, ties="share").scores
+            total += scores[seed % 3]
+        return total / 45
+
+    for rival in ("greedy", "voronoi"):
+        simple = max(payoff("greedy", rival), payoff("voronoi", rival))
+        assert payoff("champion:work=50000", rival) > simple + 0.3 > 0.3
+
+
+def test_it_pays_for_a_trip_only_if_the_whole_of_it_earns():
+    def earned(objects):
+        level = board([[0, 0], [16, 16]], objects, values=[1] * len(objects))
+        agents = ["champion:work=50000", lambda state, seat: WAIT]
+        return run_game(agents, instance=level, travel_cost=0.25, seed=0).scores[0]
+
+    assert earned([[6, 0]]) == 0
+    assert earned([[6, 0], [7, 0], [7, 1]]) == pytest.approx(1)  # No one of them pays alone.
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"deadline": 20}, {"home": "start", "deadline": 30}, {"speeds": [1, 1]}, {"ties": "share"}],
+)
+def test_it_beats_greedy_under_the_other_extra_rules(options):
+    assert score("champion:work=50000", "greedy", 40, first_seed=900, **options) >= 0.7

@@ -9,7 +9,7 @@ from helpers import board, opening, score, states_of
 
 import tsc_env
 from tsc_baselines.tournament.suites import BASELINES
-from tsc_env import make_agent, run_game
+from tsc_env import WAIT, InputError, make_agent, run_game
 from tsc_env.agents.registry import registered_agents
 
 QUICK = {
@@ -82,6 +82,57 @@ def test_it_does_not_fail_where_it_has_nothing_to_do(name):
     assert len(states_of(make_agent(name), state)) <= 4
     late = board([[0, 0], [9, 9]], [[4, 4]], appear=[5])
     assert tsc_env.run_game([name, name], instance=late, seed=0).finished
+
+
+EXTRA_RULES = {
+    "home": {"home": "start"},
+    "deadline": {"deadline": 12},
+    "travel_cost": {"travel_cost": 0.2},
+    "speeds": {"speeds": [1, 2]},
+    "ties": {"ties": "share"},
+}
+MUST_PLAY = {
+    **dict.fromkeys(["random", "greedy", "voronoi", "champion"], tuple(EXTRA_RULES)),
+    "perfect": ("speeds", "ties"),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rule", EXTRA_RULES)
+@pytest.mark.parametrize("name", sorted(registered_agents().keys() - {"sb3"}))
+def test_it_plays_an_extra_rule_or_refuses_it_by_name_however_it_is_asked(name, rule):
+    given, options = QUICK.get(name, name), {"objects": 5, **EXTRA_RULES[rule]}
+    state, used = opening(**options), make_agent(given)
+    used.act(opening(objects=5), 0)  # The same board, without the rule.
+    questions = [
+        lambda: make_agent(given).reset(state, (0,), 0),
+        lambda: make_agent(given).act(state, 0),
+        *[lambda: used.act(state, 0)] * 2,
+    ]
+    if hasattr(used, "act_batch"):
+        questions.append(lambda: used.act_batch(state.repeat(2), np.ones((2, 2), bool)))
+    try:
+        result = run_game([given, "greedy"], seed=0, **options)
+    except InputError:
+        assert rule not in MUST_PLAY.get(name, ())
+        for question in questions:
+            with pytest.raises(InputError, match=rule):
+                question()
+        return
+    assert result.finished and any(own != WAIT for own, _ in result.replay.moves)
+    for question in questions:
+        question()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(registered_agents().keys() - {"sb3"}))
+def test_it_collects_in_orienteering_or_refuses_it_by_name(name):
+    try:
+        result = run_game([QUICK.get(name, name)], scenario="orienteering", objects=9, seed=0)
+    except InputError as error:
+        assert "home" in str(error) or "deadline" in str(error)
+    else:
+        assert result.finished and result.scores.sum() > 0
 
 
 @pytest.mark.slow

@@ -102,6 +102,9 @@ def test_the_scorecards_first_rival_plays_as_it_always_did():
         (50, 3, {"size": 4, "wall_density": 0.2}),
         (50, 3, {"size": 5, "reach": 1}),
         (30, 3, {"size": 4, "max_cycles": 2}),
+        (30, 3, {"size": 3, "ties": "share"}),
+        (30, 3, {"size": 5, "speeds": [0.5, 1.5]}),
+        (20, 3, {"size": 5, "speeds": [2, 1], "ties": "share"}),
         (6, 4, {"size": 4}),
     ],
 )
@@ -135,6 +138,9 @@ def test_the_bounds_stay_true_when_it_is_stopped(monkeypatch):
         ({"arrivals": 1}, "yet to appear"),
         ({"objects": 63}, "the limit is 62"),
         ({"scenario": "tour"}, "cooperative"),
+        ({"home": "start"}, "home"),
+        ({"deadline": 9}, "deadline"),
+        ({"travel_cost": 0.1}, "travel_cost"),
     ],
 )
 def test_what_cannot_be_solved_is_refused(options, why):

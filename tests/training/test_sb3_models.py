@@ -308,3 +308,32 @@ def test_the_releases_model_plays_the_releases_game(samples):
 
 def test_a_video_is_as_fast_as_the_other_forms():
     assert Sb3VecEnv(1).metadata["render_fps"] == Sb3VecEnv(1).batch.metadata["render_fps"]
+
+
+@pytest.mark.parametrize("make", [Sb3VecEnv, lambda _, **options: single(mask="info", **options)])
+@pytest.mark.parametrize("rule", [{"ties": "share"}, {"travel_cost": 0.1}])
+def test_a_rule_that_it_did_not_train_with_is_refused_by_name(make, rule, tmp_path):
+    options, (name,) = saved(trained(make(1, **SMALL)), tmp_path) | {"nearest": 4}, rule
+    with pytest.raises(InputError, match=name):
+        run_game([make_agent("sb3", **options), "greedy"], **rule)
+    with pytest.raises(InputError, match=name):
+        make_agent("sb3", **options).act(opening(**rule), 0)
+    assert run_game([make_agent("sb3", **options, rules="ties"), "greedy"], ties="share").steps
+
+
+def test_an_encoder_hides_no_rule_from_the_agent(tmp_path):
+    rules = {"deadline": 40, "ties": "share"}
+    model = trained(Sb3VecEnv(1, observation=Facts(), **SMALL, **rules), "MultiInputPolicy")
+    agent = make_agent("sb3", **saved(model, tmp_path))
+    with pytest.raises(InputError, match="rule home"):
+        run_game([agent, "greedy"], home="start", **rules)
+    with pytest.raises(InputError, match="rule deadline, which the game lacks"):
+        run_game([agent, "greedy"], ties="share")
+    assert_shown_the_same(model, agent, **rules)
+
+
+@pytest.mark.parametrize("make", [Sb3VecEnv, lambda _, **options: single(mask="info", **options)])
+def test_a_model_plays_the_rules_that_it_trained_with(make, tmp_path):
+    rules = {"home": "start", "deadline": 60}
+    model = trained(make(1, **SMALL, **rules))
+    assert_shown_the_same(model, make_agent("sb3", **saved(model, tmp_path), nearest=4), **rules)
