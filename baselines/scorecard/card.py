@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from ..tournament.payoffs import has_payoffs
 from ..tournament.statistics import runs_interval
 from ..tournament.suites import SuiteLike, find_suite
-from .trials import BOARDS, PANEL, VERSION, Trial
+from .trials import BOARDS, PANEL, VERSION, Trial, settings_of
 
 SHIPPED = Path(__file__).with_name("shipped.json")
 
 
 @dataclass(frozen=True)
 class Row:
-    """One method on one suite. Of `score` and `cost`, one is None. The interval is 95%."""
+    """One method on one suite. It has a `score`, a `cost` or a `payoff`, with a 95% interval."""
 
     method: str
     suite: str
@@ -32,9 +33,18 @@ class Row:
     below_value: float | None  # on endgame-v1: the mean points by which it ends below the value
     version: Any  # the agent's
     shipped: bool
+    payoff: float | None = None  # in orienteering, and under a travel cost
+
+    @property
+    def figure(self) -> tuple[str, float | None]:
+        """Which of "score", "payoff" and "cost" it has, and that number."""
+        name = next((n for n in ("score", "payoff") if getattr(self, n) is not None), "cost")
+        return name, getattr(self, name)
 
     def merit(self) -> tuple[float, float]:
         """Lower is better. No cost makes up for a game that was left unfinished."""
+        if self.payoff is not None:
+            return 0, -self.payoff
         return self.unfinished / self.runs, (self.cost or 0.0) - (self.score or 0.0)
 
 
@@ -44,19 +54,22 @@ def make_row(
     suite = find_suite(suite)
     results = np.array([trial.results for trial in trials], float)
     whole = results[:, np.isfinite(results).all(axis=0)]
-    is_score = suite.scenario == "competition"
+    is_payoff = has_payoffs(settings_of(suite).rules)
+    is_score = suite.scenario == "competition" and not is_payoff
     mean = float(whole.mean()) if whole.size else None
-    low, high = runs_interval(whole, is_score) if whole.size else (None, None)
+    least = -np.inf if is_payoff else 0.0
+    low, high = runs_interval(whole, is_score, least) if whole.size else (None, None)
     belows = [trial.below_value for trial in trials if trial.below_value is not None]
     return Row(
         method=method,
         suite=suite.name,
         score=mean if is_score else None,
-        cost=None if is_score else mean,
+        cost=None if is_score or is_payoff else mean,
+        payoff=mean if is_payoff else None,
         low=low,
         high=high,
         runs=len(trials),
-        unfinished=int(np.isnan(results).sum()),
+        unfinished=int(np.isnan(results).sum()) + sum(trial.cut_off for trial in trials),
         forfeits=sum(trial.forfeits for trial in trials),
         below_value=float(np.mean(belows)) if len(belows) == len(trials) else None,
         version=version,
@@ -82,9 +95,12 @@ def shipped_rows(suite: str) -> list[Row]:
 
 
 def write_shipped(trials: Sequence[tuple[str, str, Any, Trial]]) -> None:
+    def as_dict(trial: Trial) -> dict[str, Any]:
+        return {name: part for name, part in asdict(trial).items() if name != "cut_off" or part}
+
     rows = [
         json.dumps(
-            {"method": m, "suite": s, "version": v, "trial": asdict(t)}, separators=(",", ":")
+            {"method": m, "suite": s, "version": v, "trial": as_dict(t)}, separators=(",", ":")
         )
         for m, s, v, t in trials
     ]

@@ -24,10 +24,14 @@ _TEXTS = {".csv": writers.as_csv, ".md": writers.as_markdown, ".tex": writers.as
 
 @dataclass(frozen=True)
 class Scorecard:
-    """`rows` holds the user's methods and then the baselines."""
+    """What `run_scorecard` found.
+
+    - `rows`: The user's methods on each suite, and then the baselines.
+    - `left_out`: A dict of the method, the suite and the reason, for each that it cannot play.
+    """
 
     rows: list[Row]
-    left_out: list[dict[str, str]]  # each has a method, a suite and the reason
+    left_out: list[dict[str, str]]
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -35,7 +39,7 @@ class Scorecard:
         return test | {"rows": list(map(asdict, self.rows)), "left_out": self.left_out}
 
     def save(self, path: FilePath) -> None:
-        """Write .json, .csv, .md or .tex; or a plot as .png, .svg or .pdf."""
+        """Write to `path` as .json, .csv, .md or .tex; or a plot as .png, .svg or .pdf."""
         if (kind := kind_of_file(path)) in PLOTS:
             write_bytes(path, writers.as_plot(self.rows, kind[1:]))
         else:

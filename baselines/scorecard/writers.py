@@ -9,9 +9,10 @@ from dataclasses import astuple, fields
 from tsc_env import InputError
 
 from ..tournament.export import as_text
-from ..tournament.tables import Table, with_interval
+from ..tournament.tables import Table, with_interval, with_intervals
 from .card import Row
 
+_PANELS_ACROSS = 2  # With more, the labels are too small on a page or in a paper's column.
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -28,16 +29,14 @@ def tables_of(rows: Sequence[Row]) -> list[Table]:
     """One for each suite, with the best first."""
     tables = []
     for suite, own in _by_suite(rows).items():
-        is_score = any(row.score is not None for row in own)
+        kind = own[0].figure[0]
+        figures = [(row.figure[1], row.low, row.high) for row in own]
         columns = {
             "method": [row.method for row in own],
             "runs": ["shipped" if row.shipped else str(row.runs) for row in own],
-            "score [95%]" if is_score else "cost [95%]": [
-                with_interval(
-                    row.score if is_score else row.cost, row.low, row.high, 3 if is_score else 1
-                )
-                for row in own
-            ],
+            f"{kind} [95%]": with_intervals(figures)
+            if kind == "cost"
+            else [with_interval(*each, 3 if kind == "score" else 2) for each in figures],
         }
         if any(row.below_value is not None for row in own):
             columns["points below the value"] = [
@@ -109,26 +108,30 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     from matplotlib.figure import Figure
 
     suites = _by_suite([row for row in rows if row.low is not None])
-    across = min(max(len(suites), 1), 4)
-    down, most = -(-max(len(suites), 1) // across), max(map(len, suites.values()), default=1)
-    figure = Figure(figsize=(3.6 * across, down * (1.1 + 0.19 * most)), layout="constrained")
-    for index, (suite, own) in enumerate(suites.items(), 1):
-        axes = figure.add_subplot(down, across, index)
+    across = min(max(len(suites), 1), _PANELS_ACROSS)
+    counts = list(map(len, suites.values())) or [1]
+    heights = [1.0 + 0.19 * max(counts[i : i + across]) for i in range(0, len(counts), across)]
+    figure = Figure(figsize=(3.8 * across, sum(heights)), layout="constrained")
+    panels = figure.add_gridspec(len(heights), across, height_ratios=[h - 0.9 for h in heights])
+    for index, (suite, own) in enumerate(suites.items()):
+        axes = figure.add_subplot(panels[divmod(index, across)])
         for place, row in enumerate(own):
-            colour, value = "#0072b2" if row.shipped else "#d55e00", row.cost or row.score or 0.0
+            colour, value = "#0072b2" if row.shipped else "#d55e00", row.figure[1] or 0.0
             axes.plot([row.low or 0.0, row.high or 0.0], [place, place], color=colour)
             axes.plot(value, place, "o", color=colour, markersize=4)
         labels = [row.method[:24] + " (unfinished)" * bool(row.unfinished) for row in own]
         axes.set_yticks(range(len(own)), labels, parse_math=False)
         axes.set(title=suite, ylim=(len(own) - 0.5, -0.5))
-        if own[0].score is None:
+        if own[0].payoff is not None:
+            axes.set(xlabel="mean payoff (higher is better)")
+        elif own[0].score is None:
             axes.set(xlabel="mean cost (lower is better)", xlim=(0, None))
         else:
             axes.set(xlabel="score (higher is better)", xlim=(0, 1))
         axes.grid(axis="x", alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=100)
+    figure.savefig(content, format=kind, dpi=140)
     return content.getvalue()
 
 

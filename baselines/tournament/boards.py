@@ -11,32 +11,41 @@ from typing import Any
 import numpy as np
 
 from tsc_env import InputError, Instance
-from tsc_env.internal.toolbox import Recipe, Settings, is_list, name_of
+from tsc_env.internal.toolbox import Recipe, Settings, as_recipe, is_list, name_of
 
 from .outcome import Outcome
 from .schedule import GameKey, board_seed
 
-_SHOWN = ("instance", "values", "starts", "wall_density", "arrivals", "arrival_interval", "actions")
+_SHOWN = (
+    *("instance", "values", "starts", "home", "wall_density"),
+    *("arrivals", "arrival_interval", "actions"),
+)
 _MOST_BOARDS_SHOWN, _MOST_NUMBERS_SHOWN = 8, 200
 
 
 def digest_boards(boards: list[Recipe]) -> str:
     """Equal for the same boards, whatever file or options they came from."""
-    parts = (
-        part
-        for b in boards
-        for part in (
-            *(b.size, b.objects, b.values, b.appear, b.starts, b.walls),
-            *(b.walls_to_draw, b.whole),
-        )
-    )
-    return _digest(parts, "<f8")
+    return _digest((part for board in boards for part in _parts_of(board)), "<f8")
 
 
 def digest_dealt(board: Instance) -> str:
     """Of a function's board. Its last digits may differ by machine, so they do not count."""
-    parts = board.size, board.objects, board.values, board.appear, board.starts, board.walls
-    return _digest(parts, "<f4")
+    return _digest(_parts_of(as_recipe(board)), "<f4")
+
+
+def _parts_of(board: Recipe) -> list[Any]:
+    parts: list[Any] = [
+        board.size,
+        board.objects,
+        board.values,
+        board.appear,
+        board.starts,
+        board.walls,
+    ]
+    parts += [board.walls_to_draw, board.whole]
+    if board.has_home or board.has_depot or board.deadline is not None:  # Older files lack these.
+        parts += [board.homes, board.goes_back, board.has_depot, board.deadline]
+    return parts
 
 
 def _digest(parts: Iterable[Any], kind: str) -> str:

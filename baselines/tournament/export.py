@@ -16,17 +16,18 @@ _HEADER = "game,board,seed,team,agent,result,points,cost,finished,time,moves,sec
 def write_csv(standings: Standings, path: FilePath) -> None:
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_HEADER.split(","))
+    writer.writerow(_HEADER.split(",") + ["payoff"] * standings.is_by_payoff)
     for number, (fixture, game) in enumerate(standings.played):
         results = game_results(fixture, game)
         for team, entrant in enumerate(fixture.entrants):
-            result = "" if standings.is_cooperative else ("loss", "draw", "win")[results[entrant]]
+            result = "" if standings.is_one_team else ("loss", "draw", "win")[results[entrant]]
             name = as_text(standings.agents[entrant].name)
             points = game.points[team] if game.points else ""
             forfeit = as_text(str(game.reason)) if game.forfeiter == team else ""
             where = number, fixture.board, game.seed, team, name
             how = result, points, game.cost, int(game.finished), game.time
-            writer.writerow((*where, *how, game.moves[team], game.seconds[team], forfeit))
+            took = game.moves[team], game.seconds[team]
+            writer.writerow((*where, *how, *took, forfeit, *game.payoffs[team : team + 1]))
     write_text(path, text.getvalue())
 
 

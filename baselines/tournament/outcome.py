@@ -27,6 +27,7 @@ class Outcome:
     reason: str | None = None
     record: bytes | None = field(default=None, compare=False, repr=False)  # a gzipped replay file
     dealt: str | None = None  # a digest of the board, if a function made it
+    payoffs: list[float | None] = field(default_factory=list)  # in the games that have them
 
     def replay(self) -> Replay:
         return unpack_record(self.record)

@@ -16,6 +16,7 @@ from .execution import play_games
 from .identity import identify
 from .lockstep import group_sizes
 from .outcome import Outcome
+from .payoffs import ForfeitPrices
 from .schedule import Fixture, GameKey, in_groups
 from .standings import Played
 from .store import Store
@@ -67,7 +68,7 @@ def play_fixtures(
     )
     plain = {n for n, each in named if each == n and not (":" in n and brief.identities[n].files)}
     keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
-    description = describe(settings, seed, venue.move_timeout)
+    description, prices = describe(settings, seed, venue.move_timeout), ForfeitPrices(settings)
     with contextlib.closing(Store(venue.out, description, brief.identities, plain)) as store:
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
@@ -84,7 +85,8 @@ def play_fixtures(
         groups = ([key for key in each if key not in outcomes] for each in in_groups(wanted, sizes))
         batches = play_games(brief, filter(None, groups), venue.workers, venue.cluster)
         with contextlib.closing(batches):
-            for batch in map(boards.of_new, itertools.chain([{}], batches)):
+            for found in map(boards.of_new, itertools.chain([{}], batches)):
+                batch = {key: prices.charged(key, game) for key, game in found.items()}
                 _refuse_forfeits_by(panel, batch)
                 store.add(batch)
                 outcomes |= batch
@@ -103,6 +105,13 @@ def describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[
     What a later release added is listed only where it is used, so that older files still fit.
     """
     rules = settings.rules
+    extras = {
+        "home": True,  # The digest of the boards holds the places, and each board's deadline.
+        "deadline": settings.boards[0].deadline,
+        "travel_cost": rules.travel_cost,
+        "speeds": list(rules.speeds or ()),
+        "ties": rules.ties,
+    }
     return {
         "scenario": settings.scenario.name,
         "seed": seed,
@@ -111,6 +120,7 @@ def describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[
         "size": list(settings.boards[0].size),
         "teams": list(rules.teams),
         **{name: getattr(rules, name) for name in ("objective", "max_dt", "reach", "max_cycles")},
+        **{name: extras[name] for name in rules.extras},
         "boards": digest_boards(settings.boards),
         **({"boards_from": "a function"} if settings.maker else {}),
         **({"order": "listed"} if settings.is_listed else {}),

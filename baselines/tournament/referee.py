@@ -18,6 +18,7 @@ from .boards import digest_dealt
 from .brief import Brief
 from .draws import seed_globals
 from .outcome import OVERRAN, Outcome, pack_record
+from .payoffs import has_payoffs, payoffs_at
 from .schedule import GameKey, board_seed
 from .stopwatch import Stopwatch
 
@@ -126,6 +127,7 @@ class Game:
             cost=end.cost,
             finished=end.finished,
             time=end.time,
+            payoffs=payoffs_at(end) if has_payoffs(end.rules) else [],
         )
 
 

@@ -9,7 +9,7 @@ from tsc_env.internal.toolbox import write_text
 from tsc_env.kit import FilePath
 
 from .standings import Standings
-from .tables import Table, tables_of
+from .tables import Table, payoff_name, tables_of
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1f24; max-width: 60em; margin: 2em auto;
@@ -34,6 +34,9 @@ def write_report(standings: Standings, path: FilePath) -> None:
     if standings.is_cooperative:
         first = f"Mean {standings.settings['objective']}"
         plots = {first: [(a.name, a.cost, a.cost_low, a.cost_high) for a in agents]}
+    elif standings.is_by_payoff:
+        first = f"Mean {payoff_name(standings.settings)}"
+        plots = {first: [(a.name, a.payoff, a.payoff_low, a.payoff_high) for a in agents]}
     else:
         plots = {"Score": [(a.name, a.score, a.low, a.high) for a in agents]}
     plots["Rating"] = [(a.name, a.rating, a.rating_low, a.rating_high) for a in agents]
@@ -63,6 +66,14 @@ def _meanings(standings: Standings) -> list[str]:
     if standings.is_cooperative:
         cost = _COSTS[standings.settings["objective"]]
         first = f"<b>Cost</b> is {cost}, over the games that the team finished. Lower is better."
+    if standings.is_by_payoff:
+        paid = ", less the cost of its travel" if standings.settings.get("travel_cost") else ""
+        payoff = (
+            f"<b>{payoff_name(standings.settings).capitalize()}</b> is the mean value that a team "
+            f"collects{paid}. Agents are ranked by it. A forfeit counts as the least that any play "
+            "could earn."
+        )
+        first = payoff if standings.is_one_team else f"{payoff}</p><p>{first}"
     return [
         first,
         "<b>Rating</b> is on the Elo scale, with a mean of 1500. A lead of 200 means scoring about "

@@ -1,10 +1,11 @@
 """Runs a tournament, or a match, which is a tournament with one table."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from tsc_env import InputError, make_agent
-from tsc_env.internal.toolbox import game_settings, is_list, labelled
+from tsc_env.internal.toolbox import Settings, game_settings, is_list, labelled
 from tsc_env.kit import AgentLike, FilePath, brief, one_of, whole_number
 
 from .boards import board_options
@@ -61,6 +62,8 @@ def run_tournament(
     settings = game_settings(
         scenario, options, (len(named) if together else 2) if is_competition else 1
     )
+    left_out = refusals(BASELINES[scenario], settings) if agents is None else {}
+    named = [(name, agent) for name, agent in named if name not in left_out]
     names, teams = [name for name, _ in named], max(settings.rules.teams) + 1
     if is_competition and len(names) > len(settings.rules.teams) == 1:
         raise InputError("the board has one start; add one for each rival, or give starts=random")
@@ -73,7 +76,7 @@ def run_tournament(
         **describe(settings, seed, venue.move_timeout),
         **board_options(settings, options),
     }
-    return sum_up(names, played, shown, settings)
+    return replace(sum_up(names, played, shown, settings), left_out=left_out)
 
 
 def apply_suite(
@@ -89,6 +92,21 @@ def apply_suite(
             )
     found = find_suite(suite)
     return found.scenario, found.seed, dict(found.options)
+
+
+def refusals(names: Sequence[str], settings: Settings) -> dict[str, str]:
+    """Those of our agents that refuse one of the game's extra rules, and what each says."""
+    if not settings.rules.extras:
+        return {}
+    opening, refused = settings.live_games(1).start(0).blanked(), {}
+    for name in names:
+        try:
+            agent = make_agent(name)
+            agent.reset(opening, opening.rules.teammates(0), 0)
+            agent.act(opening, 0)
+        except InputError as error:
+            refused[name] = str(error)
+    return refused
 
 
 def _name_agents(agents: Agents, may_repeat: bool) -> list[tuple[str, AgentLike]]:

@@ -42,23 +42,46 @@ class Standing:
     forfeits: int
     forfeit_reasons: dict[str, int]
     ms_per_move: float | None
+    payoff: float | None = None  # where agents rank by it: a team's mean, with forfeits charged
+    payoff_low: float | None = None
+    payoff_high: float | None = None
 
 
 @dataclass(frozen=True)
 class Standings:
-    """What a tournament found. `agents` has each one's figures, in the order named."""
+    """What a tournament found.
+
+    - `games`: How many were played, or read from the results file.
+    - `agents`: Each one's figures, in the order named.
+    - `cross_table`: The row's score against the column, in that order.
+    - `settings`: The suite, scenario, seed and rules.
+    - `note`: Why there are no intervals, if there are none.
+    - `played`: Each game's fixture and outcome.
+    - `left_out`: The baselines that a default tournament left out, with the rule that each refuses.
+    """
 
     games: int
-    agents: list[Standing]  # in the order named
-    cross_table: list[list[float | None]]  # the row's score against the column
+    agents: list[Standing]
+    cross_table: list[list[float | None]]
     settings: dict[str, Any]
-    note: str | None  # why there are no intervals
+    note: str | None
     played: list[Played] = field(repr=False, compare=False)
+    left_out: dict[str, str] = field(default_factory=dict)
 
     @property
     def is_cooperative(self) -> bool:
         """Whether agents are ranked by cost, and not by games won."""
         return self.settings["objective"] != "points"
+
+    @property
+    def is_by_payoff(self) -> bool:
+        """Whether agents are ranked by payoff: in orienteering, and under a travel cost."""
+        return any(agent.payoff is not None for agent in self.agents)
+
+    @property
+    def is_one_team(self) -> bool:
+        """Whether each agent played alone, and is compared with the others board by board."""
+        return max(self.settings["teams"]) == 0
 
     def ranking(self) -> list[int]:
         """The places of `agents`, best first."""
@@ -67,6 +90,8 @@ class Standings:
             agent = self.agents[place]
             if self.is_cooperative:
                 return agent.unfinished + agent.forfeits, agent.cost or 0.0
+            if self.is_by_payoff:
+                return (math.inf if agent.payoff is None else -agent.payoff,)
             return -round(agent.rating, 6), -(agent.score or 0.0)
 
         return sorted(range(len(self.agents)), key=merit)
@@ -79,6 +104,7 @@ class Standings:
             "cross_table": self.cross_table,
             "settings": self.settings,
             "note": self.note,
+            "left_out": self.left_out,
         }
 
 
@@ -94,8 +120,7 @@ def sum_up(
     boards, count = max(unit(fixture.board) for fixture, _ in played) + 1, len(names)
     results = np.zeros((boards, count, 3))  # losses, draws, wins
     wins = np.zeros((boards, count, count))
-    is_cooperative = shown["objective"] != "points"
-    for board, halves in _cost_duels(played) if is_cooperative else _contests(played):
+    for board, halves in _duels(played) if settings.rules.is_one_team else _contests(played):
         for entrant, own in halves.items():
             results[unit(board), entrant, own] += 1
         for first, second in itertools.permutations(halves, 2):
@@ -144,11 +169,13 @@ def _contests(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
     return ((fixture.board, game_results(fixture, outcome)) for fixture, outcome in played)
 
 
-def _cost_duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
-    """Each pair's costs on each board, as a game that the cheaper wins."""
+def _duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
+    """Each pair's games on each board, as one that the lower cost or the higher payoff wins."""
     costs: dict[int, dict[int, float]] = {}
     for fixture, outcome in played:
         cost = outcome.cost if outcome.finished and outcome.cost is not None else math.inf
+        if outcome.payoffs and outcome.forfeiter is None:
+            cost = -(outcome.payoffs[0] or 0.0)
         costs.setdefault(fixture.board, {})[fixture.entrants[0]] = cost
     for board, by_entrant in costs.items():
         for (first, mine), (second, theirs) in itertools.combinations(by_entrant.items(), 2):
@@ -166,13 +193,23 @@ def _own_figures(
     completed = [(team, game) for team, game in own if game.forfeiter is None]
     costs = [(unit(f.board), g.cost) for f, g in games if g.finished and g.cost is not None]
     reasons = Counter(str(game.reason) for team, game in own if game.forfeiter == team)
+    payoffs = [
+        (unit(fixture.board), payoff)
+        for fixture, game in games
+        for holder, payoff in zip(fixture.entrants, game.payoffs, strict=False)
+        if holder == entrant and payoff is not None
+    ]
     low, high = grouped_interval(costs) if with_interval else (None, None)
+    payoff_low, payoff_high = grouped_interval(payoffs) if with_interval else (None, None)
     seconds = sum(game.seconds[team] for team, game in own)
     return {
         "points": _ratio(sum(game.points[team] for team, game in completed), len(completed)),
         "cost": _mean(costs),
         "cost_low": low and max(low, 0.0),
         "cost_high": high,
+        "payoff": _mean(payoffs),
+        "payoff_low": payoff_low,
+        "payoff_high": payoff_high,
         "unfinished": sum(not game.finished for _, game in completed),
         "forfeits": reasons.total(),
         "forfeit_reasons": dict(reasons.most_common()),

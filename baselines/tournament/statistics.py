@@ -61,10 +61,11 @@ def grouped_interval(samples: Sequence[tuple[int, float]]) -> Interval:
     return mean_interval(mean + (totals - mean * counts) / counts.mean())
 
 
-def runs_interval(results: np.ndarray, is_score: bool) -> Interval:
+def runs_interval(results: np.ndarray, is_score: bool, least: float = 0.0) -> Interval:
     """95% for the mean of (runs, boards) results, over other runs and other boards alike.
 
-    The doubt that is left by the boards and the doubt between the runs add as squares.
+    The doubt that is left by the boards and the doubt between the runs add as squares. The mean
+    cannot be below `least`.
     """
     by_board, runs = results.mean(axis=0), len(results)
     low, high = (
@@ -73,11 +74,11 @@ def runs_interval(results: np.ndarray, is_score: bool) -> Interval:
     if low is None or high is None:
         return low, high
     if runs == 1:
-        return max(low, 0.0), high
+        return max(low, least), high
     mean, error = by_board.mean(), results.mean(axis=1).std(ddof=1) / np.sqrt(runs)
     between = special.stdtrit(runs - 1, 0.975) * error
     low, high = mean - np.hypot(mean - low, between), mean + np.hypot(high - mean, between)
-    return float(max(low, 0)), float(min(high, 1) if is_score else high)
+    return float(max(low, least)), float(min(high, 1) if is_score else high)
 
 
 def _reweighed(boards: np.ndarray, draws: int) -> tuple[np.ndarray, np.ndarray]:

@@ -28,7 +28,7 @@ _APPLICATION = int.from_bytes(b"TSCr")
 _MOST_LISTED = 6
 _ASIDE = "-more"  # ends the name of the file for games that came while a reader held this one
 _PATIENCE_SECONDS = 1.0
-_LISTS = ("seconds", "moves", "points", "winners")  # kept as JSON
+_LISTS = ("seconds", "moves", "points", "winners", "payoffs")  # kept as JSON
 _COLUMNS = [field.name for field in fields(Outcome)]
 # What takes a file from each version to the next. A new file goes through them all.
 _MIGRATIONS = (
@@ -45,6 +45,7 @@ _MIGRATIONS = (
     (
         "ALTER TABLE agents ADD COLUMN contents TEXT DEFAULT 'null'",
         "ALTER TABLE games ADD COLUMN dealt TEXT",
+        "ALTER TABLE games ADD COLUMN payoffs TEXT DEFAULT '[]'",
     ),
 )
 
@@ -86,7 +87,7 @@ class Store:
         with _explaining(self._path):
             for row in [] if self._is_new() else self._rows("games"):
                 parts = {name: row[name] for name in _COLUMNS if name in row}
-                parts |= {name: json.loads(parts[name]) for name in _LISTS}
+                parts |= {name: json.loads(parts[name]) for name in _LISTS if name in parts}
                 parts["finished"] = bool(parts["finished"])
                 found[row["board"], tuple(json.loads(row["agents"]))] = Outcome(**parts)
         return found | (self._aside.outcomes() if self._aside else {})

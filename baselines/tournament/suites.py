@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from tsc_env import InputError
 from tsc_env.internal.toolbox import OPTIONS, SCENARIOS, as_plain, find_by_path, is_dotted_path
 from tsc_env.kit import brief, one_of, refuse_unknown, whole_number
@@ -78,12 +80,20 @@ _add("dispatch-waiting-v1", "dispatch", 111, objective="waiting")
 _add("meeting-v1", "meeting", 110)
 FIRST_SUITES = tuple(SUITES)  # those of the scorecard's first edition
 
+# The test set of the papers on learned min-max routing. Each board's first point is the depot.
+_MINMAX_POINTS = np.random.RandomState(3333).uniform(size=(100, 100, 2))
+_ONE_DEPOT = {"players": 5, "starts": "depot", "home": "start"}
+_add("minmax100-v1", "tour", 113, instance=_MINMAX_POINTS, order="listed", **_ONE_DEPOT)
+_add("orienteering-v1", "orienteering", 114)
+_add("profit-v1", "competition", 115, players=3, ties="share", travel_cost=0.25)
+
 _SIMPLE = ["random", "greedy", "voronoi"]
 _PLANNERS = ["gaisd", "lns", "ea", "cmdea", "dmdea"]
 BASELINES = {
     "competition": [*_SIMPLE, "maxmax", *_PLANNERS, "mmstar", "champion", "ppo"],
     "tour": [*_SIMPLE, *_PLANNERS, "ppo"],
     "dispatch": [*_SIMPLE, *_PLANNERS, "ppo"],
+    "orienteering": [*_SIMPLE, *_PLANNERS, "ppo"],
     "meeting": ["random", "mmstar", "ppo"],
 }
 

@@ -49,8 +49,9 @@ def test_agents_that_share_a_label_are_runs_of_one_method(cli):
 
 
 def test_the_shipped_rows_are_whole_and_have_todays_versions():
-    for method, _, version, trial in shipped_trials():
-        assert (len(trial.results), version) == (BOARDS, identify(method).version)
+    for method, suite, version, trial in shipped_trials():
+        boards = 100 if suite == "minmax100-v1" else BOARDS
+        assert (len(trial.results), version) == (boards, identify(method).version)
     assert [identify(name).version for name in PANEL] == [1, 1, 1], "the test needs a new VERSION"
 
 
@@ -65,8 +66,8 @@ def sample():
 @pytest.mark.parametrize("row", sample(), ids=lambda row: f"{row[0]} on {row[1]}")
 def test_a_sample_of_the_shipped_rows_is_played_again(row):
     method, suite, _, trial = row
-    again = run_trial(method, method, suite, Venue(), boards=range(100, 106))
-    assert again.results == pytest.approx(trial.results[100:106])
+    again = run_trial(method, method, suite, Venue(), boards=range(90, 96))
+    assert again.results == pytest.approx(trial.results[90:96])
 
 
 def test_a_table_has_the_best_first_and_counts_what_was_not_finished():

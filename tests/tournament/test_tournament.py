@@ -5,6 +5,7 @@ import json
 import shutil
 import sqlite3
 from collections import Counter
+from dataclasses import astuple
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from tsc_baselines.cli.output import print_table
 from tsc_baselines.tournament.export import write_csv
 from tsc_baselines.tournament.report import write_report
 from tsc_baselines.tournament.schedule import board_seed, schedule
-from tsc_baselines.tournament.suites import SUITES
+from tsc_baselines.tournament.suites import FIRST_SUITES, SUITES
 from tsc_baselines.tournament.tables import tables_of
 from tsc_env import InputError, run_game
 
@@ -137,17 +138,21 @@ def test_the_head_to_head_table_is_the_rows_score_against_the_column(tmp_path):
     assert "1 greedy</td><td>-</td><td>1.00</td>" in page and "<b>Score</b> is" in page
 
 
+def digest_of(suite, parts):
+    """Of its first boards, by the first `parts` fields of the rules and of the board."""
+    digest = hashlib.sha256()
+    for number in range(5):
+        state = opening(suite.scenario, board_seed(suite.seed, number), **suite.options)
+        digest.update(repr(list(astuple(state.rules)[:parts])).encode())
+        for part in astuple(state.instance)[:parts]:
+            digest.update(np.asarray(0 if part is None else part, "<f8").round(9).tobytes())
+    return digest.hexdigest()[:16]
+
+
 def test_the_suites_never_change(samples):
-    digests = {}
-    for name, suite in SUITES.items():
-        digest = hashlib.sha256()
-        for number in range(5):
-            state = opening(suite.scenario, board_seed(suite.seed, number), **suite.options)
-            digest.update(repr(list(vars(state.rules).values())).encode())
-            for part in vars(state.instance).values():
-                digest.update(np.asarray(0 if part is None else part, "<f8").round(9).tobytes())
-        digests[name] = digest.hexdigest()[:16]
-    assert digests == json.loads((samples / "suites.json").read_text())
+    first, later = (json.loads((samples / f).read_text()) for f in ("suites.json", "suites-2.json"))
+    digests = {name: digest_of(suite, 6 if name in first else 11) for name, suite in SUITES.items()}
+    assert digests == first | later and tuple(first) == FIRST_SUITES
 
 
 @pytest.mark.parametrize(

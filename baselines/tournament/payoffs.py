@@ -1,0 +1,61 @@
+"""What a game is worth to each team, where that is its points and not only who won.
+
+That is so for one team that plays for points, and under a travel cost, where all can lose at once.
+"""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+
+from tsc_env import State
+from tsc_env.internal.toolbox import Settings
+from tsc_env.kit import Rules
+
+from .outcome import Outcome
+from .schedule import GameKey
+
+
+def has_payoffs(rules: Rules) -> bool:
+    return not rules.cooperative and (rules.is_one_team or rules.travel_cost > 0)
+
+
+def payoffs_at(end: State) -> list[float | None]:
+    """Each team's score. A player that the cut-off found on its way still pays for going home."""
+    owed = np.zeros(len(end.scores))
+    if (homes := end.instance.homes) is not None and not end.finished:
+        ways = np.hypot(*(end.positions - homes).T)
+        # Among walls the span stands in for the way, which it bounds.
+        owed = end.rules.travel_cost * (ways if end.grid is None else _span(end) * (ways > 0))
+    return np.bincount(end.rules.teams, end.scores - owed).tolist()
+
+
+class ForfeitPrices:
+    """A forfeit earns the least that any play could, so that no game is worth giving up."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._rules = settings.rules
+        self._live = functools.cache(lambda: settings.live_games(1))
+
+    def charged(self, key: GameKey, game: Outcome) -> Outcome:
+        """The other agents get no payoff, since their game was not played out."""
+        if game.forfeiter is None or not has_payoffs(self._rules):
+            return game
+        names, least = key[1], _least_scores(self._live().start(game.seed))
+        by_team = zip(names, np.bincount(self._rules.teams, least).tolist(), strict=True)
+        payoffs = [own if name == names[game.forfeiter] else None for name, own in by_team]
+        return replace(game, payoffs=payoffs)
+
+
+def _least_scores(opening: State) -> np.ndarray:
+    """Each seat's, if it collected nothing and went as far as it could, and then home."""
+    rules = opening.rules
+    speeds = np.array(rules.speeds or [1.0] * len(rules.teams))
+    longest_step = np.minimum(speeds * (rules.max_dt or np.inf), _span(opening))
+    by_deadline = speeds * (opening.instance.deadline or np.inf)
+    farthest = np.minimum(longest_step * rules.max_cycles, by_deadline)
+    return 0.0 - rules.travel_cost * (farthest + _span(opening) * rules.has_home)
+
+
+def _span(state: State) -> float:
+    return state.arrays.game["span"].item()
