@@ -18,7 +18,6 @@ from tsc_env.internal.toolbox import (
     format_of,
     is_array,
     is_distances,
-    is_orienteering,
     naming,
     parse_cities,
     parse_distances,
@@ -84,7 +83,7 @@ def _read(path: FilePath, exact: bool) -> Cities:
             metric = METRICS.get(found.metric, 0)
             places = Places(found.coordinates, found.matrix, metric, exact)
             return _with_terms(Cities(found.ids, places), found.orienteering)
-        if kind == "csv" and is_orienteering(text):
+        if kind == "orienteering":
             points, terms = parse_orienteering(text)
             return _with_terms(Cities(list(range(1, len(points) + 1)), Places(points)), terms)
         if kind != "csv":
@@ -121,17 +120,26 @@ def _warn_of_rounding(points: np.ndarray) -> None:
 
 
 def _of_board(board: Recipe, first_id: int, ids: list[Any] | None = None) -> Cities:
-    """A board's objects and then its starts."""
+    """A board's objects, its starts, and then its homes unless they are the starts."""
     if board.objects is None or board.walls is not None or np.any(board.appear):
         raise InputError(
             "a plan would ignore this board's walls or times of arrival; "
             "have the planner play it instead, in the tour scenario"
         )
-    points = board.objects if board.starts is None else np.vstack((board.objects, board.starts))
-    ids = ids or list(range(first_id, first_id + len(points)))
-    count = len(board.objects)
-    values = None if board.values is None else np.pad(board.values, (0, len(points) - count))
-    return Cities(ids, Places(points), ids[count:] or None, values=values)
+    starts, homes = (
+        np.zeros((0, 2)) if part is None else part for part in (board.starts, board.homes)
+    )
+    goes_back = np.array_equal(starts, homes)
+    points = np.vstack((board.objects, starts) if goes_back else (board.objects, starts, homes))
+    ids, count = ids or list(range(first_id, first_id + len(points))), len(board.objects)
+    return Cities(
+        ids,
+        Places(points),
+        starts=ids[count : count + len(starts)] or None,
+        homes=ids[len(ids) - len(homes) :] or None,
+        values=None if board.values is None else np.pad(board.values, (0, len(points) - count)),
+        deadline=board.deadline,
+    )
 
 
 def _check_table(distances: Any) -> np.ndarray:

@@ -8,7 +8,7 @@ from ..boards.formats.board_csv import parse_listing
 from ..boards.formats.choosing import format_of, is_array, parse_recipe, read_recipe
 from ..boards.formats.movingai import parse_starts, with_starts
 from ..boards.formats.npy import board_of_array, is_distances, read_array
-from ..boards.formats.orienteering import Orienteering, is_orienteering, parse_orienteering
+from ..boards.formats.orienteering import Orienteering, parse_orienteering
 from ..boards.formats.tsplib import parse_cities
 from ..boards.instance import as_recipe
 from ..boards.recipe import Recipe
@@ -75,7 +75,6 @@ __all__ = [
     "is_distances",
     "is_dotted_path",
     "is_list",
-    "is_orienteering",
     "is_stream",
     "kind_of_file",
     "labelled",

@@ -1,6 +1,7 @@
 """Our own board format. docs/files.md describes it."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from ..recipe import Recipe, make_recipe
 FORMAT, VERSION = "tsc-env board", 2
 _PARTS = ("size", "starts", "objects", "values", "appear", "walls", "homes", "deadline")
 _MOST_ENTRIES = 500_000  # No valid board comes near this.
+_GEOJSON = re.compile(
+    r'"type"\s*:\s*"(Feature|Geometry|Topology|(Multi)?(Point|LineString|Polygon))', re.IGNORECASE
+)
 
 
 def write_board(board: Recipe, path: FilePath) -> None:
@@ -38,6 +42,11 @@ def format_parts(board: Recipe) -> dict[str, str]:
 
 
 def parse_json(text: str) -> Recipe:
+    if _GEOJSON.search(text):
+        raise InputError(
+            "it is GeoJSON, which we do not read; save its points as CSV, with the columns "
+            "latitude and longitude"
+        )
     document = parse_document(text, "board", _MOST_ENTRIES)
     if isinstance(document, dict):
         name, version = document.pop("format", FORMAT), document.pop("version", VERSION)

@@ -10,10 +10,11 @@ from .board_csv import parse_csv
 from .board_json import parse_json, write_board
 from .movingai import parse_map, parse_scenario
 from .npy import MAGIC, read_boards
+from .orienteering import is_orienteering, parse_orienteering_board
 from .tsplib import parse_tsplib
 
 _SUFFIXES = {
-    **dict.fromkeys((".tsp", ".atsp", ".vrp", ".tour"), "tsplib"),
+    **dict.fromkeys((".tsp", ".atsp", ".vrp", ".tour", ".oplib"), "tsplib"),
     **dict.fromkeys((".csv", ".tsv"), "csv"),
     **{f".{name}": name for name in ("json", "map", "scen")},
     **dict.fromkeys((".npy", ".npz"), "npy"),
@@ -23,6 +24,13 @@ _SIGNS = {
     "tsplib": r"^ *(DIMENSION|NODE_COORD_SECTION)\b",
     "map": r"^type +octile",
     "scen": r"\A\s*version +1",
+}
+_PARSERS = {
+    "tsplib": parse_tsplib,
+    "orienteering": parse_orienteering_board,
+    "csv": parse_csv,
+    "json": parse_json,
+    "map": parse_map,
 }
 
 
@@ -54,8 +62,7 @@ def parse_recipe(path: FilePath, content: bytes) -> Recipe:
     kind = format_of(path, text := as_text(content))
     if kind == "scen":
         return parse_scenario(text, at_home(path).parent)
-    parsers = {"tsplib": parse_tsplib, "csv": parse_csv, "json": parse_json, "map": parse_map}
-    return parsers[kind](text)
+    return _PARSERS[kind](text)
 
 
 def is_array(path: FilePath, content: bytes) -> bool:
@@ -68,9 +75,7 @@ def format_by_name(path: FilePath) -> str | None:
 
 def format_of(path: FilePath, text: str) -> str:
     """By the file's ending if we know it, and otherwise by how it begins."""
-    if kind := format_by_name(path):
-        return kind
     flags = re.IGNORECASE | re.MULTILINE
-    return next(
-        (kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags)), "csv"
-    )
+    signs = (kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags))
+    kind = format_by_name(path) or next(signs, "csv")
+    return "orienteering" if kind == "csv" and is_orienteering(text) else kind

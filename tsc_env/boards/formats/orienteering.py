@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...files.columns import names_axes
-from ...files.coordinates import within_limit
+from ...files.coordinates import onto_field, within_limit
 from ...files.numbers import NumberReader, as_number, looks_numeric, read_count
 from ...files.rows import MOST_TITLE_LINES, Row
-from ...files.text import numbered_lines
+from ...files.text import numbered_lines, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS, MAX_PLAYERS
+from ..recipe import Recipe, make_recipe
 
 _CHAO_KEYS = ("n", "m", "tmax")
 _MOST_PLACES = MAX_OBJECTS + 2
@@ -59,6 +60,31 @@ def parse_orienteering(text: str) -> tuple[np.ndarray, Orienteering]:
     numbers.finish()
     home = len(body) - 1 if is_chao else 1
     return within_limit(places[:, :2]), Orienteering(places[:, 2], 0, home, players, deadline)
+
+
+def parse_orienteering_board(text: str) -> Recipe:
+    points, terms = parse_orienteering(text)
+    return orienteering_board(points, terms, list(range(1, len(points) + 1)))
+
+
+def orienteering_board(points: np.ndarray, terms: Orienteering, ids: list[int]) -> Recipe:
+    """Each place with a score is an object, even the start or the home: then it lies there."""
+    places, has_score = onto_field(points), terms.scores > 0
+    if not has_score.any():
+        raise InputError("the board is empty: no place has a score")
+    worthless = np.setdiff1d(np.flatnonzero(~has_score), (terms.start, terms.home))
+    if len(worthless):
+        warn(
+            f"the places {brief([ids[place] for place in worthless])} are worth 0, and were left "
+            "out, since an object is worth more; delete them, or give them a score"
+        )
+    return make_recipe(
+        objects=places[has_score],
+        values=terms.scores[has_score],
+        starts=places[[terms.start] * terms.players],
+        homes=places[terms.home],
+        deadline=terms.deadline,
+    )
 
 
 def _read_players(text: str, line: int) -> int:

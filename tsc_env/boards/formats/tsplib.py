@@ -13,7 +13,7 @@ from ...files.text import numbered_lines, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS
 from ..recipe import Recipe, make_recipe
-from .orienteering import Orienteering, read_amount
+from .orienteering import Orienteering, orienteering_board, read_amount
 
 METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 
@@ -64,12 +64,18 @@ def parse_tsplib(text: str) -> Recipe:
         raise InputError(
             "it has a distance matrix but no coordinates, so it can be planned on but not played on"
         )
-    if cities.orienteering is not None:
-        raise InputError("it is an orienteering problem, which can be planned on but not played on")
     points = cities.coordinates
     if cities.metric == "GEO":
         points = project(*geo_degrees(points).T)
-    return make_recipe(objects=onto_field(points))
+    if cities.orienteering is None:
+        return make_recipe(objects=onto_field(points))
+    warn(
+        "its published totals are for rounded distances, and a game's are exact, so they may "
+        "differ; a plan for the game needs exact=True or --exact"
+    )
+    # The deadline is in the metric's own unit.
+    points = points / math.sqrt(10) if cities.metric == "ATT" else points
+    return orienteering_board(points, cities.orienteering, cities.ids)
 
 
 def parse_cities(text: str) -> TsplibProblem:
