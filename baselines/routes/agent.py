@@ -5,18 +5,20 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from tsc_env import WAIT, State
+from tsc_env.kit import Move, refuse_rules
 
-from ..geometry import from_objects, nearest_object
+from ..geometry import nearest_object
 from ..team import TeamAgent
+from .boards import places_of, speeds_of, terms_of, time_left
 from .budget import Budget, make_budget
 from .first_plans import completed_plan
-from .metric import Places
-from .problem import OPEN_PATHS, Problem, make_problem
-from .race import HORIZON, POOL, answer, make_race
+from .problem import OPEN_PATHS, PATHS_HOME, Problem, make_problem
+from .race import END, HORIZON, POOL, aim, answer, make_race, set_terms
 from .routes import DONE, Routes, make_routes
 
 _REPLAN_SHARE = 4  # Mending a plan gets a quarter of the generations that making it did.
 _RIVAL_CHANGES = 5  # for the pool's first order. They double, so that it holds weak and strong.
+CHOOSY_RULES = {"deadline", "travel_cost"}  # Under these, not every object is worth going for.
 
 
 class RouteAgent(TeamAgent):
@@ -25,6 +27,7 @@ class RouteAgent(TeamAgent):
     version = 2
     generations_in_a_race: int  # each move
     routes_in_a_race = 1  # for each player, who takes them in turn
+    can_leave_objects = False  # with no rivals. In a race, it is the runners who pass them over.
     team: list[int]
     owners: np.ndarray  # each route's seat
     tasks: np.ndarray  # A task's number is its place in this list of objects.
@@ -33,28 +36,43 @@ class RouteAgent(TeamAgent):
     def begin(self, state: State) -> None:
         self.team = list(state.rules.teammates(self.seats[0]))
         self.has_rivals = len(self.team) < len(state.rules.teams)
+        if not (self.has_rivals or self.can_leave_objects):
+            who = f"{type(self).__name__.lower()}, with no rivals,"
+            refuse_rules(state, who, known=("home", "speeds", "ties"))
         self.owners = np.tile(self.team, self.routes_in_a_race if self.has_rivals else 1)
         self.tasks = np.zeros(0, np.int64)
         self.routes = [self.tasks] * len(self.owners)
-        self._moves = [WAIT] * len(state.rules.teams)
+        self._moves: list[Move] = [WAIT] * len(state.rules.teams)
 
-    def decide(self, state: State) -> list[int]:
-        tasks = np.flatnonzero(state.present)
+    def decide(self, state: State) -> list[Move]:
+        tasks = np.flatnonzero(state.available.any(axis=0))
         if self.has_rivals:
             tasks = within_horizon(state, self.team, tasks)
         numbers = np.full(len(state.present), DONE)
         numbers[tasks] = np.arange(len(tasks))
         renumbered, self.tasks = numbers[self.tasks], tasks
         self.routes = self.plan(state, renumbered)
+        for seat, target in zip(self.team, self._targets(state), strict=True):
+            self._moves[seat] = idle_move(state, seat) if target == WAIT else target
+        return list(self._moves)
+
+    def _targets(self, state: State) -> Iterator[int]:
+        """The object that each player of the team goes for now, or WAIT."""
+        if self.has_rivals and CHOOSY_RULES.intersection(state.rules.extras) and len(self.tasks):
+            problem = self.problem(state)
+            plan = make_routes(problem, self.routes)
+            aim(problem.race, plan.nodes, plan.counts)
+            for task in problem.race.runners["target"][self.team]:
+                yield WAIT if task == END else int(self.tasks[task])
+            return
         for seat in self.team:
             route = np.concatenate(
                 [self.routes[row] for row in np.flatnonzero(self.owners == seat)]
             )
             if len(route):
-                self._moves[seat] = int(tasks[route[0]])
+                yield int(self.tasks[route[0]])
             else:  # In a race, waiting gains nothing.
-                self._moves[seat] = nearest_object(state, seat) if self.has_rivals else WAIT
-        return list(self._moves)
+                yield nearest_object(state, seat) if self.has_rivals and len(self.tasks) else WAIT
 
     def plan(self, state: State, renumbered: np.ndarray) -> list[np.ndarray]:
         """This step's routes. `renumbered` gives each of the last step's tasks now, or DONE."""
@@ -65,18 +83,23 @@ class RouteAgent(TeamAgent):
         return any(state.moves[seat] != self._moves[seat] for seat in self.team)
 
     def problem(self, state: State) -> Problem:
-        points = np.vstack((state.instance.objects[self.tasks], state.positions[self.owners]))
-        places, stops = Places(points), len(self.tasks)
-        if state.grid is not None:
-            table = np.zeros((len(points),) * 2)  # No route goes from one start to another.
-            table[:stops] = from_objects(state, self.tasks, points)
-            places = Places(table=np.maximum(table, table.T))
-        objective = state.rules.objective
-        if objective == "points" and not self.has_rivals:
-            objective = "makespan"
-        problem = make_problem(places, OPEN_PATHS, len(self.owners), objective)
-        if not self.has_rivals:
-            return problem
+        return self._race_problem(state) if self.has_rivals else self._team_problem(state)
+
+    def _team_problem(self, state: State) -> Problem:
+        objective, has_homes = state.rules.objective, state.instance.homes is not None
+        if objective == "points":
+            objective = "distance" if CHOOSY_RULES.intersection(state.rules.extras) else "makespan"
+        return make_problem(
+            places_of(state, self.tasks, self.owners, has_homes),
+            form=PATHS_HOME if has_homes else OPEN_PATHS,
+            routes=len(self.owners),
+            objective=objective,
+            speeds=None if objective == "distance" else speeds_of(state)[self.owners],
+        )
+
+    def _race_problem(self, state: State) -> Problem:
+        places, stops = places_of(state, self.tasks, self.owners, with_homes=False), len(self.tasks)
+        problem = make_problem(places, OPEN_PATHS, len(self.owners), "points")
         race = make_race(
             gaps=problem.table[:stops, :stops],
             trips=state.distances[:, self.tasks],
@@ -87,6 +110,8 @@ class RouteAgent(TeamAgent):
             tolerance=state.arrays.game["tolerance"][0],
             stream=self.seed_of(state),
         )
+        if state.rules.extras:
+            set_terms(race, terms_of(state, self.tasks))
         return problem._replace(race=race)
 
     def rounds(self, problem: Problem, budget: Budget) -> Iterator[Budget]:
@@ -124,7 +149,7 @@ class Replanner(RouteAgent):
         self.generations, self.seconds = generations, seconds
 
     def plan(self, state: State, renumbered: np.ndarray) -> list[np.ndarray]:
-        kept = [renumbered[route][renumbered[route] != DONE] for route in self.routes]
+        kept = self.kept_routes(renumbered)
         planned = sum(map(len, kept))
         is_on_course = not self.has_rivals and not self.has_strayed(state)
         if not len(self.tasks) or (planned == len(self.tasks) and is_on_course):
@@ -132,11 +157,18 @@ class Replanner(RouteAgent):
         problem, seed = self.problem(state), self.seed_of(state)
         if self.has_rivals:
             return self._race(problem, completed_plan(problem, kept), seed)
-        budget = make_budget(self.generations, self.seconds, self._usual(len(self.tasks)))
-        if planned:
-            budget = Budget(budget.divided(_REPLAN_SHARE).generations, budget.seconds)
         old_plan = completed_plan(problem, kept) if planned else None
-        return self._planner(problem, budget, seed, old_plan).listed()
+        return self._planner(problem, self.budget(is_mending=planned > 0), seed, old_plan).listed()
+
+    def kept_routes(self, renumbered: np.ndarray) -> list[np.ndarray]:
+        """The last plan, without the tasks that are done."""
+        return [renumbered[route][renumbered[route] != DONE] for route in self.routes]
+
+    def budget(self, is_mending: bool) -> Budget:
+        budget = make_budget(self.generations, self.seconds, self._usual(len(self.tasks)))
+        return Budget(
+            budget.divided(_REPLAN_SHARE if is_mending else 1).generations, budget.seconds
+        )
 
     def _race(self, problem: Problem, plan: Routes, seed: int) -> list[np.ndarray]:
         budget = make_budget(self.generations, self.seconds, self.generations_in_a_race)
@@ -147,10 +179,21 @@ class Replanner(RouteAgent):
         return self.routes
 
 
+def idle_move(state: State, seat: int) -> Move:
+    """Waiting leads home. While objects are to come, that may be a long way there and back."""
+    rules, arrival = state.rules, state.arrays.game["next_arrival"].item()
+    is_dear = rules.travel_cost > 0 or rules.objective in ("distance", "waiting")
+    if state.instance.homes is not None and is_dear and arrival - state.time < time_left(state):
+        x, y = state.positions[seat].tolist()
+        return x, y
+    return WAIT
+
+
 def within_horizon(state: State, team: list[int], objects: np.ndarray) -> np.ndarray:
     """Of more objects than a race holds, each player's nearest. The rest are for later."""
     if len(objects) <= HORIZON:
         return objects
-    nearest = np.argsort(state.distances[team][:, objects], kind="stable")[:, :HORIZON]
+    distances = np.where(state.available[team], state.distances[team], np.inf)
+    nearest = np.argsort(distances[:, objects], kind="stable")[:, :HORIZON]
     in_turn = list(dict.fromkeys(nearest.T.ravel().tolist()))
     return np.sort(objects[in_turn[:HORIZON]])

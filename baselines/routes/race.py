@@ -3,10 +3,14 @@
 Each *runner* keeps to an *order* of stops. It passes over those that are gone, turns at once when
 it is beaten to one, and with none left in its order goes to the nearest. Rivals have a pool of
 orders, each of which was improved against our plan as it then stood.
+
+Under a deadline or a travel cost, a runner also passes over a stop that would make it late, or that
+is not worth the way that it adds. The first stops of an order may be *firm*: it goes to those at
+any price. With no stop left to want, it goes home.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +19,7 @@ from tsc_env.kit import Record, beats, below, inline, kernel, record, subroutine
 HORIZON = 48  # the most stops in a race, so that those that are left fit in the bits of a number
 POOL = 6
 TRIAL = POOL  # the slot, after the pool's, of an order that is being rated
-END = -1  # ends an order
+END = -1  # ends an order, and is the target of a runner that has finished
 _BETWEEN = -1  # where a runner is that has turned on its way
 _HASTE = 0.04  # Points are worth this share less for each usual gap between stops that they take.
 
@@ -28,12 +32,22 @@ _COURSE = record(
     team=np.int64,  # ours
     slots=np.int64,  # how many of the pool's are filled
     random=np.uint64,
+    time_left=np.float64,
+    travel_cost=np.float64,
+    is_choosy=np.bool_,  # whether either of those two counts
+    are_ties_shared=np.bool_,
+    firm_routes=np.int64,  # Our routes up to this one are firm.
 )
 _RUNNER = record(
     start=(np.float64, HORIZON),  # squared distances to the stops
     orders=(np.int8, (POOL + 1, HORIZON + 1)),
     team=np.int64,
     slot=np.int64,  # of the order that it keeps to
+    firm=(np.int8, POOL + 1),  # how many of each order's stops are
+    speed=np.float64,
+    pace=np.float64,  # 1 / speed, since dividing is slow
+    homeward=(np.float64, HORIZON),  # distances from the stops to its home, or 0 if it has none
+    first_way_home=np.float64,
     # In the course of a race.
     squares=(np.float64, HORIZON),  # from where it last turned, if that was between stops
     origin=np.int64,  # the stop where it last turned, or _BETWEEN
@@ -41,6 +55,7 @@ _RUNNER = record(
     target=np.int64,
     departure=np.float64,
     arrival=np.float64,
+    way_home=np.float64,  # from where it last turned
 )
 _TEAM = record(score=np.float64, points=np.float64)
 
@@ -50,6 +65,17 @@ class Race(NamedTuple):
     runners: np.ndarray  # (players,) _RUNNER, by seat
     teams: np.ndarray  # (teams,) _TEAM
     seats: np.ndarray  # (routes,) whose each of our routes is; a seat takes its routes in turn
+
+
+class Terms(NamedTuple):
+    """The extra rules, as they stand at the start of a race."""
+
+    speeds: np.ndarray  # (players,)
+    time_left: float
+    travel_cost: float
+    are_ties_shared: bool
+    ways_home: Any  # (players,), or 0
+    homeward: Any  # (players, stops), or 0
 
 
 NO_RACE = Race(
@@ -75,9 +101,31 @@ def make_race(
     course["stops"], course["tolerance"], course["random"] = stops, tolerance, stream
     course["team"] = teams[seats[0]]
     runners["start"][:, :stops], runners["team"], runners["orders"] = trips**2, teams, END
+    runners["speed"] = runners["pace"] = 1.0
     standing = np.zeros(max(teams) + 1, _TEAM)
     standing["score"] = np.bincount(teams, scores)
     return Race(course, runners, standing, seats)
+
+
+def set_terms(race: Race, terms: Terms) -> None:
+    course, runners, ours = race.course, race.runners, np.unique(race.seats)
+    course["time_left"], course["travel_cost"] = terms.time_left, terms.travel_cost
+    course["is_choosy"] = terms.time_left < np.inf or terms.travel_cost > 0
+    course["are_ties_shared"] = terms.are_ties_shared
+    course["tolerance"] /= terms.speeds.max()
+    course["haste"] *= terms.speeds[ours].mean()
+    # A player needs a further route, for the stops that it does not want.
+    course["firm_routes"] = len(race.seats) - len(ours)
+    runners["speed"], runners["pace"] = terms.speeds, 1 / terms.speeds
+    runners["first_way_home"] = terms.ways_home
+    runners["homeward"][:, : course["stops"].item()] = terms.homeward
+
+
+@kernel
+def aim(race: Race, nodes: np.ndarray, counts: np.ndarray) -> None:
+    """Give each of our runners the `target` that it has at the start, with this plan."""
+    _take_orders(race, nodes, counts, TRIAL)
+    _line_up(race)
 
 
 @subroutine
@@ -114,34 +162,74 @@ def answer(race: Race, nodes: np.ndarray, counts: np.ndarray, changes: int) -> N
 
 @subroutine
 def margin(race: Race, team: int) -> float:
-    """Run the race. Returns the team's points at the end, less the best other team's."""
+    """Run the race. Returns the team's points at the end, less the best other team's.
+
+    Where travel costs, a rival's loss is no gain, and it returns the team's own payoff.
+    """
     course, runners, teams = race.course[0], race.runners, race.teams
-    left = (1 << course.stops) - 1
-    for each in range(len(teams)):
-        teams[each].points = teams[each].score
-    for seat in range(len(runners)):
-        runner = runners[seat]
-        runner.origin, runner.place = _BETWEEN, 0
-        for stop in range(course.stops):
-            runner.squares[stop] = runner.start[stop]
-        _set_out(course, runner, left, 0.0)
+    left = _line_up(race)
     while left:
         first = 0
         for seat in range(1, len(runners)):
             if beats(runners[seat].arrival, False, runners[first].arrival, course.tolerance):
                 first = seat
+        if runners[first].target == END:
+            break
         stop, now = unsigned(runners[first].target), runners[first].arrival
         left &= ~(1 << stop)
         worth = course.values[stop] / (1.0 + course.haste * now)
-        teams[unsigned(runners[first].team)].points += worth
-        for seat in range(len(runners) if left else 0):
-            if runners[seat].target == stop:
-                _turn(course, runners[seat], now)
-                _set_out(course, runners[seat], left, now)
+        if course.are_ties_shared:
+            _share(race, stop, now, worth)
+        else:
+            teams[unsigned(runners[first].team)].points += worth
+        for seat in range(len(runners) if left or course.is_choosy else 0):
+            runner = runners[seat]
+            if runner.target == stop:
+                way = (now - runner.departure) * runner.speed
+                _turn(course, runner, now)
+                _set_out(course, runner, left, now)
+                _pay(race, runner, way, now)
+    if course.travel_cost > 0.0:
+        return teams[team].points
     best_other = -np.inf
     for each in range(len(teams)):
         best_other = best_other if each == team else max(best_other, teams[each].points)
     return teams[team].points - best_other
+
+
+@inline
+def _line_up(race: Race) -> int:
+    """Put the runners at their starts, and send them off. Returns the stops' bits."""
+    course, left = race.course[0], (1 << race.course[0].stops) - 1
+    for each in range(len(race.teams)):
+        race.teams[each].points = race.teams[each].score
+    for seat in range(len(race.runners)):
+        runner = race.runners[seat]
+        runner.origin, runner.place, runner.way_home = _BETWEEN, 0, runner.first_way_home
+        for stop in range(course.stops):
+            runner.squares[stop] = runner.start[stop]
+        _set_out(course, runner, left, 0.0)
+        _pay(race, runner, 0.0, 0.0)
+    return left
+
+
+@inline
+def _share(race: Race, stop: int, now: float, worth: float) -> None:
+    runners, by, takers = race.runners, now + race.course[0].tolerance, 0
+    for seat in range(len(runners)):
+        takers += runners[seat].target == stop and runners[seat].arrival <= by
+    for seat in range(len(runners)):
+        if runners[seat].target == stop and runners[seat].arrival <= by:
+            race.teams[runners[seat].team].points += worth / takers
+
+
+@inline
+def _pay(race: Race, runner: Record, way: float, now: float) -> None:
+    """For the way that it has just come, and if it has finished, for the way home."""
+    course = race.course[0]
+    if course.travel_cost > 0.0:
+        way += runner.way_home if runner.target == END else 0.0
+        race.teams[runner.team].points -= course.travel_cost * way / (1.0 + course.haste * now)
 
 
 @inline
@@ -153,14 +241,47 @@ def _square(course: Record, runner: Record, stop: int) -> float:
 
 @inline
 def _set_out(course: Record, runner: Record, left: int, now: float) -> None:
+    if course.is_choosy:
+        runner.target = _choose(course, runner, left, now)
+    else:
+        runner.target = _next_left(course, runner, left)
+    runner.departure, runner.arrival = now, np.inf
+    if runner.target != END:
+        runner.arrival = now + math.sqrt(_square(course, runner, runner.target)) * runner.pace
+
+
+@inline
+def _next_left(course: Record, runner: Record, left: int) -> int:
     slot = unsigned(runner.slot)
     target = int(runner.orders[slot, unsigned(runner.place)])
     while target != END and not left >> target & 1:
         runner.place += 1
         target = int(runner.orders[slot, unsigned(runner.place)])
-    runner.target = _nearest(course, runner, left) if target == END else target
-    runner.departure = now
-    runner.arrival = now + math.sqrt(_square(course, runner, runner.target))
+    return _nearest(course, runner, left) if target == END else target
+
+
+@subroutine
+def _choose(course: Record, runner: Record, left: int, now: float) -> int:
+    """The next stop of its order that it wants, or else the nearest, or END."""
+    while runner.orders[runner.slot, runner.place] != END:
+        stop = int(runner.orders[runner.slot, runner.place])
+        is_firm = runner.place < runner.firm[runner.slot]
+        if left >> stop & 1 and _wants(course, runner, stop, now, is_firm):
+            return stop
+        runner.place += 1
+    wanted = 0
+    for stop in range(course.stops):
+        if left >> stop & 1 and _wants(course, runner, stop, now, False):
+            wanted |= 1 << stop
+    return _nearest(course, runner, wanted) if wanted else END
+
+
+@inline
+def _wants(course: Record, runner: Record, stop: int, now: float, is_firm: bool) -> bool:
+    way = math.sqrt(_square(course, runner, stop)) + runner.homeward[stop]
+    if now + way * runner.pace > course.time_left + course.tolerance:
+        return False
+    return is_firm or course.values[stop] > course.travel_cost * (way - runner.way_home)
 
 
 @inline
@@ -180,10 +301,13 @@ def _turn(course: Record, runner: Record, now: float) -> None:
     """
     trip, target = runner.arrival - runner.departure, unsigned(runner.target)
     if runner.arrival <= now:
-        runner.origin = target
+        runner.origin, runner.way_home = target, runner.homeward[target]
         return
     share = max(now - runner.departure, 0.0) / trip
-    slack = share * (1.0 - share) * trip * trip
+    slack = share * (1.0 - share) * trip * trip * runner.speed**2
+    if course.travel_cost > 0.0:
+        behind, ahead = runner.way_home**2, runner.homeward[target] ** 2
+        runner.way_home = math.sqrt(max((1.0 - share) * behind + share * ahead - slack, 0.0))
     for stop in range(course.stops):
         behind, ahead = _square(course, runner, stop), course.squares[target, stop]
         runner.squares[stop] = max((1.0 - share) * behind + share * ahead - slack, 0.0)
@@ -201,6 +325,8 @@ def _take_orders(race: Race, nodes: np.ndarray, counts: np.ndarray, slot: int) -
         for index in range(counts[row]):
             runner.orders[slot, unsigned(runner.place + index)] = nodes[row, index + 1]
         runner.place += counts[row]
+        if nodes[row, 0] - stops < race.course[0].firm_routes:
+            runner.firm[slot] = runner.place
         runner.orders[slot, runner.place], runner.slot = END, slot
 
 
