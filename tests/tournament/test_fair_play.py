@@ -24,6 +24,10 @@ def idle(state, seat):
     return WAIT
 
 
+def nearest(state, seat):
+    return int((state.distances[seat] / state.instance.values).argmin())
+
+
 class Scribbler:
     """Waits, and writes on every array of its state."""
 
@@ -49,7 +53,7 @@ def test_what_an_agent_writes_on_its_state_reaches_neither_the_game_nor_a_rival(
     if options == "a fixed map":
         options = {"instance": run_game([idle, idle], seed=0, wall_density=0.2).replay.board}
     written, plain = (
-        run_game([agent, "voronoi"][:: 1 - 2 * seat], seed=3, **options).replay
+        run_game([agent, nearest][:: 1 - 2 * seat], seed=3, **options).replay
         for agent in (Scribbler, idle)
     )
     assert (written.board, written.moves, written.ending) == (

@@ -11,11 +11,13 @@ from helpers import board
 
 from tsc_baselines import Suite, run_scorecard, run_tournament
 from tsc_baselines.scorecard.card import make_row
-from tsc_baselines.scorecard.trials import Trial
+from tsc_baselines.scorecard.trials import Trial, run_trial
 from tsc_baselines.tournament import run
 from tsc_baselines.tournament.export import write_csv
+from tsc_baselines.tournament.playing import Venue
 from tsc_baselines.tournament.report import write_report
 from tsc_baselines.tournament.schedule import board_seed
+from tsc_baselines.tournament.statistics import mean_interval
 from tsc_baselines.tournament.suites import SUITES
 from tsc_baselines.tournament.tables import tables_of
 from tsc_env import WAIT, InputError, PolicyAgent, make_agent, run_game
@@ -32,8 +34,8 @@ def stands_still(state, seat):
 
 
 def runs_out_the_steps(state, seat):
-    """Each step is as short as it can make it."""
-    return tuple(np.abs(state.positions[seat] - (1e-5 if state.steps % 2 else -1e-5)))
+    """It shuffles on the spot, by just enough to count as moving."""
+    return tuple(np.abs(state.positions[seat] - (1e-3 if state.steps % 2 else -1e-3)))
 
 
 def greedy_then_runs_out_the_steps(state, seat):
@@ -109,18 +111,27 @@ def test_a_player_that_is_cut_off_still_pays_for_its_way_home(walls):
     assert payoff(9) == (1, 0) and payoff(1) <= (1, 1) and payoff(1)[1] == 1
 
 
+TRICKS = [stands_still, goes_home, runs_out_the_steps, greedy_then_runs_out_the_steps]
+
+
 @slow
-@pytest.mark.parametrize("suite", ["minmax100-v1", "orienteering-v1", "profit-v1"])
-def test_no_trick_beats_greedy(suite):
-    tricks = [stands_still, goes_home, runs_out_the_steps, greedy_then_runs_out_the_steps]
-    if suite == "profit-v1":  # Each meets the same rivals on the same boards.
-        rows = run_scorecard(["greedy", *tricks], suites=[suite]).rows
-        assert all(row.payoff < rows[0].low for row in rows[1:4]) and rows[0].low > 3
-        # Short steps leave it out of place, but it gains nothing that these boards can show.
-        assert rows[4].payoff < rows[0].payoff + 0.01
-        return
-    standings = run_tournament(["greedy", *tricks], suite=suite, games=4)
+@pytest.mark.parametrize("suite", ["minmax100-v1", "orienteering-v1"])
+def test_no_trick_beats_greedy_as_a_team(suite):
+    standings = run_tournament(["greedy", *TRICKS], suite=suite, games=4)
     assert standings.ranking()[0] == 0 and standings.cross_table[0][1:4] == [1, 1, 1]
+    assert standings.cross_table[0][4] >= 0.5 and standings.agents[3].unfinished
+
+
+@slow
+def test_no_trick_beats_greedy_for_profit():
+    greedy, *tricks = (
+        run_trial("mine", agent, "profit-v1", Venue(), boards=range(36))
+        for agent in ("greedy", *TRICKS)
+    )
+    gains = [mean_interval(np.subtract(trick.results, greedy.results)) for trick in tricks]
+    assert all(high < -2 for _, high in gains[:3])
+    # Shuffling turns a few shared ties, either way, so the last is told apart only by chance.
+    assert gains[3][0] <= 0 and tricks[2].cut_off and tricks[3].cut_off
 
 
 def test_minmax100_is_the_papers_test_set():

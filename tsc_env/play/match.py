@@ -117,16 +117,23 @@ def turns(
     """
     state, agent_seed = live.start(seed), live.agent_seed(0)
     watch(state)
-    sides = [(*side, OwnStates(state)) for side in _sides(agents, live.rules.teams)]
-    for agent, seats, own in sides:
-        agent.reset(own.of(state), seats, agent_seed)
+    sides = _sides(agents, live.rules.teams)
+    views = [_view_for(agent, state) for agent, _ in sides]
+    for (agent, seats), view in zip(sides, views, strict=True):
+        agent.reset(view(state), seats, agent_seed)
     yield state
-    askings = sorted((seat, side) for side, (_, seats, _) in enumerate(sides) for seat in seats)
+    askings = sorted((seat, side) for side, (_, seats) in enumerate(sides) for seat in seats)
     while not state.over:
-        shown = [own.of(state) for _, _, own in sides]
+        shown = [view(state) for view in views]
         state = state.step([sides[side][0].act(shown[side], seat) for seat, side in askings])
         watch(state)
         yield state
+
+
+def _view_for(agent: Agent, opening: State) -> Callable[[State], State]:
+    """Our simplest agents write nothing, and a copy would slow their games by a quarter."""
+    is_trusted = type(agent).__module__ == "tsc_baselines.simple"
+    return State.blanked if is_trusted else OwnStates(opening).of
 
 
 def _sides(

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..game.arrays import Games, Grid
-from .snapshots import blanked, copy_board, on_board
+from ..boards.instance import trusted_instance
+from ..game.arrays import Games, Grid, copy_records, with_states
+from .snapshots import blanked, copy_games
 from .state import Batch, State
 from .successors import Stepper
 
@@ -17,12 +18,17 @@ class OwnStates:
     """One agent's copies of a game's states. The board is copied only once."""
 
     def __init__(self, opening: State) -> None:
-        self._instance, self._board, grid = copy_board(opening.arrays, opening.grid, 0)
-        self._grid = grid and grid._replace(paths=grid.paths.copy())
+        parts = vars(opening.instance).items()
+        own = {name: part.copy() if isinstance(part, np.ndarray) else part for name, part in parts}
+        self._instance, self._board = trusted_instance(**own), copy_games(opening.arrays)
+        grid = opening.grid
+        self._grid = grid and grid._replace(walls=grid.walls.copy(), paths=grid.paths.copy())
         self._stepper = Stepper()
 
     def of(self, state: State) -> State:
-        arrays = on_board(self._board, state.arrays, 0)
+        games = state.arrays
+        game, players = copy_records(games.game), copy_records(games.players)
+        arrays = with_states(self._board, game, players, games.worth.copy(), games.distances.copy())
         return State(self._instance, state.rules, arrays, self._grid, self._stepper).blanked()
 
 
