@@ -18,10 +18,18 @@ from .flags import with_game_flags
 if TYPE_CHECKING:
     from tsc_env.view.person import Person
 
+_RIVAL, _RIVAL_UNDER_EXTRA_RULES = "maxmax:depth=4", "greedy"
+
 
 @with_game_flags
 def play(
-    against: Annotated[str, Option(help="The agent in the other seats.")] = "maxmax:depth=4",
+    against: Annotated[
+        str | None,
+        Option(
+            help=f"The agent in the other seats. By default {_RIVAL}, "
+            f"or {_RIVAL_UNDER_EXTRA_RULES} in a game with extra rules."
+        ),
+    ] = None,
     games: Annotated[int, Option(min=1, help="How many games the match has.")] = 3,
     seed: Annotated[
         int | None, Option(min=0, max=2**31 - 1, help="Chooses the boards. By default new ones.")
@@ -36,6 +44,8 @@ def play(
     settings = game_settings("competition", options, 2)
     if max(settings.rules.teams) == 0:
         raise InputError("play needs at least two teams: yours and a rival's")
+    if against is None:
+        against = _RIVAL_UNDER_EXTRA_RULES if settings.rules.extras else _RIVAL
     make_agent(against)  # A misspelt name is an error before any window opens.
     check_replay_file(replay, options.get("instance", []))
     speed, seed = check_speed(speed), secrets.randbits(31) if seed is None else seed

@@ -89,6 +89,24 @@ def test_keys_stray_clicks_and_leaving(at_the_screen, cli, tmp_path):
     assert (status, out.splitlines()[-1]) == (0, "You left the match. Won 0, drawn 0, lost 1.")
 
 
+def test_under_a_deadline_only_objects_in_time_can_be_clicked(at_the_screen, cli, tmp_path):
+    level = tsc_env.Instance(objects=[[4, 1], [1, 12]], starts=[[1, 1], [15, 15]], size=16)
+    level.save(tmp_path / "b.json")
+
+    def events():
+        [near] = objects_on_screen()  # The other is pale.
+        yield click(22 + 532 / 16, 22 + 4 * 532 / 16)  # on the pale one
+        yield click(*near)
+        yield click(0, 0)  # It went home unasked, and the game is over.
+
+    at_the_screen(events().__next__)
+    rules = "--home", "start", "--deadline", 10, "--travel-cost", 0.25, "--ties", "share"
+    files = "--instance", tmp_path / "b.json", "--replay", tmp_path / "game.json"
+    status, out, _ = cli("play", "--speed", 1e6, "--games", 1, *rules, *files)
+    assert (status, out.splitlines()[0]) == (0, "Game 1: you lost from seat 0, -0.5 : 0")
+    assert [mine for mine, _ in tsc_env.load_replay(tmp_path / "game.json").moves] == [0, -1]
+
+
 def test_with_no_display_it_says_so(no_display, cli):
     status, _, err = cli(*QUICKLY)
     assert status == 2

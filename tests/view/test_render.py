@@ -11,12 +11,16 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 from helpers import MODULES, assert_same, board, rollout
 from pettingzoo.test import render_test
+from PIL import Image
 
+import tsc_env
 from tsc_env import competition_v0
 from tsc_env.envs.engine import Engine
-from tsc_env.view.palette import OBJECT, WALL, seat_colour
+from tsc_env.view.canvas import Canvas
+from tsc_env.view.palette import FAINT_INK, INK, OBJECT, WALL, seat_colour
 
 LEVEL = board([[2, 2], [14, 14]], [[8, 2], [4, 12]], values=[1, 4])
+FACING = board([[2, 8], [14, 8]], [[8, 8], [8, 14]], values=[3, 1])
 
 
 def showing(frame, colour):
@@ -45,7 +49,7 @@ def test_pettingzoo_render_test(scenario, unseen_window):
 
 
 def test_gymnasiums_checker_with_rendering(unseen_window, monkeypatch):
-    monkeypatch.setattr("tsc_env.view.window.pace_of", lambda board: 1e6)
+    monkeypatch.setattr("tsc_env.view.window.pace_of", lambda state: 1e6)
     env = gymnasium.make("tsc_env:TSC/Competition-v0", render_mode="rgb_array", objects=3)
     check_env(env.unwrapped)
 
@@ -86,6 +90,71 @@ def test_text_has_y_upward_but_on_a_grid(parts, row):
     env = competition_v0.parallel_env(instance=level, render_mode="ansi")
     env.reset()
     assert env.render().splitlines()[row].split()[2] == "A"
+
+
+def started(mode="rgb_array", level=FACING, **options):
+    env = competition_v0.parallel_env(instance=level, render_mode=mode, **options)
+    env.reset()
+    return env
+
+
+def test_each_home_has_its_seats_colour_and_a_shared_one_has_none():
+    frame = started(home=[[4, 2], [12, 2]]).render()
+    drawn = [[around(showing(frame, seat_colour(s)), x, 2) > 80 for x in (4, 12)] for s in (0, 1)]
+    assert drawn == [[True, False], [False, True]]
+    frame = started(home=[4, 2]).render()
+    assert around(showing(frame, INK), 4, 2) > 40
+    assert around(showing(frame, seat_colour(0)), 4, 2) == 0
+
+
+def test_players_at_a_depot_hide_neither_it_nor_their_home():
+    empty = started(home=[4, 4]).render()
+    frame = started(level=board([[4, 4]] * 3, [[8, 14]]), home="start").render()
+    assert around(showing(frame, INK), 4, 4) > 0.8 * around(showing(empty, INK), 4, 4)
+    assert around(showing(frame, FAINT_INK), 4, 4) > 50
+    assert all(showing(frame, seat_colour(seat)).sum() > 200 for seat in range(3))
+
+
+@pytest.mark.parametrize(("ties", "takers"), [("share", [0, 1]), ("advantage", [0])])
+def test_a_collected_object_has_the_colour_of_each_that_got_some(ties, takers):
+    env = started(ties=ties)
+    env.step({"player_0": 0, "player_1": 0})
+    env.step({"player_0": 1, "player_1": 1})
+    mark = env.render()[282:295, 282:295]  # round (8, 8)
+    assert [s for s in (0, 1) if (mark == seat_colour(s)).all(axis=2).any()] == takers
+
+
+def test_the_panel_in_the_middle_of_a_step(tmp_path, monkeypatch):
+    written, write = [], Canvas.text
+    monkeypatch.setattr(Canvas, "text", lambda *a: (written.append(a[2]), write(*a)))
+
+    def eager(state, seat):
+        return int(state.present.argmax())
+
+    options = {"deadline": 20, "travel_cost": 0.5, "ties": "share", "speeds": [2, 2]}
+    replay = tsc_env.run_game([eager, eager], instance=FACING, **options).replay
+    replay.save(tmp_path / "game.png", time=4)
+    expected = {"16 left of 20", "-2.5", "1.5 collected, 4 paid", "tie, split equally"}
+    assert expected <= set(written)
+
+
+def test_the_fastest_player_sets_an_animations_pace(tmp_path):
+    def frames(speed):
+        replay = tsc_env.run_game(["greedy"], instance=board([[0, 0]], [[16, 0]]), speeds=[speed])
+        replay.replay.save(tmp_path / "game.gif", speed=20)
+        with Image.open(tmp_path / "game.gif") as gif:
+            return gif.n_frames
+
+    assert [frames(speed) for speed in (1 / 64, 64)] == [5, 5]
+
+
+def test_text_has_homes_the_time_left_and_costs():
+    env = started("ansi", home=[[4, 2], [12, 2]], deadline=40, travel_cost=0.25)
+    env.step({"player_0": 0, "player_1": 0})
+    *rows, standings = env.render().splitlines()
+    cells = np.array([row.split() for row in reversed(rows)])
+    assert np.argwhere(cells == "@").tolist() == [[2, 4], [2, 12]]
+    assert standings == "time 6 (34 left)  A 1.5 (1.5 paid)  B -1.5 (1.5 paid)"
 
 
 def test_a_frame_does_not_depend_on_earlier_ones_or_on_copying():

@@ -10,7 +10,8 @@ from helpers import board
 from twin import Twin
 
 import tsc_env
-from tsc_env.view.timeline import Tie, Timeline, figure
+from tsc_env.view.timeline import Tie, Timeline
+from tsc_env.view.wording import figure, less, verdict
 
 
 def timeline_of(replay):
@@ -30,10 +31,12 @@ BOARDS = [
     {"reach": 1.5, "arrivals": 3, "arrival_interval": 4},
     {"wall_density": 0.25},
     {"wall_density": 0.25, "reach": 1, "arrivals": 3, "arrival_interval": 4},
+    {"home": "start", "deadline": 60, "ties": "share", "travel_cost": 0.1},
+    {"home": "start", "deadline": 60, "ties": "share", "wall_density": 0.25},
 ]
 
 
-@pytest.mark.parametrize("options", BOARDS, ids=str)
+@pytest.mark.parametrize("options", [*BOARDS, {"speeds": [0.5, 2, 1], "home": [3, 3]}], ids=str)
 def test_within_a_step_players_are_where_the_twin_stops_them(options):
     replay = tsc_env.run_game([restless, restless, "greedy"], seed=1, **options).replay
     timeline, twin, checked = timeline_of(replay), Twin(replay.board, replay.rules), 0
@@ -60,7 +63,8 @@ def test_takers_and_ties_are_the_twins(options):
         timeline, twin = timeline_of(replay), Twin(replay.board, replay.rules)
         for moves in replay.moves:
             twin.step(moves)
-        assert np.bincount(timeline.takers, replay.board.values, 4).tolist() == twin.scores
+        costs = replay.rules.travel_cost * np.array(twin.travelled)
+        assert timeline.collected[-1] == pytest.approx(twin.scores + costs)
         assert sum(len(tie.seats) - 1 for tie in timeline.ties) == twin.ties
         ties += twin.ties
     assert ties
@@ -78,19 +82,46 @@ def test_a_tie_counts_only_between_rivals():
 
 
 @pytest.mark.parametrize(
-    ("agents", "options", "verdict"),
+    ("agents", "options", "words"),
     [
         (["greedy", "greedy"], {}, "a draw"),
         (["greedy", "greedy"], {"max_cycles": 1}, "cut off: seat 1 wins"),
         (["greedy"], {"teams": [0, 0]}, "team 0 wins, 2 to 0"),
         (["voronoi"], {"scenario": "tour"}, "makespan 2"),
         (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "unfinished"),
+        (["voronoi"], {"scenario": "orienteering", "deadline": 3}, "1 of 2 points"),
+        (["voronoi"], {"scenario": "orienteering", "travel_cost": 0.1}, "1.4 points after costs"),
     ],
 )
-def test_verdict(agents, options, verdict):
+def test_verdict(agents, options, words):
     level = board([[0, 0], [9, 0]], [[2, 0], [8, 0]])
     replay = tsc_env.run_game(agents, instance=level, **options).replay
-    assert timeline_of(replay).verdict() == verdict
+    assert verdict(timeline_of(replay).latest) == words
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "seat 2 (cy) wins by 2: 4 to 2"),
+        ({"teams": [0, 1, 0]}, "team 0 (ada, cy) wins by 3: 5 to 2"),
+        ({"travel_cost": 5}, "seat 2 (cy) wins by 2: -1 to -3"),
+    ],
+)
+def test_a_verdict_with_names_gives_the_margin_over_the_second(options, words):
+    level = board([[0, 0], [5, 0], [9, 0]], [[0, 1], [5, 1], [9, 1]], values=[1, 2, 4])
+    replay = tsc_env.run_game([lambda state, seat: seat] * 3, instance=level, **options).replay
+    assert verdict(timeline_of(replay).latest, ["ada", "bo", "cy"]) == words
+
+
+def test_a_player_that_waits_is_shown_heading_home():
+    level = board([[0, 0], [9, 0]], [[9, 9]], homes=[[0, 4], [9, 0]])
+    replay = tsc_env.run_game([lambda state, seat: tsc_env.WAIT, "greedy"], instance=level).replay
+    assert timeline_of(replay).moves_at(1) == ((0, 4), 0)
+
+
+def test_negative_figures_and_rounding():
+    assert list(map(figure, (-0.25, -13.456, -259045.2))) == ["-0.25", "-13.5", "-259,045"]
+    assert figure(less(0.3, 0.1 * 3)) == "0"
 
 
 def test_figures_are_short_at_any_scale():

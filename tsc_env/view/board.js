@@ -28,6 +28,18 @@ const drawBoard = (() => {
     Object.assign(pen, { fillStyle: colour }).fill();
   }
 
+  /** A disc with an equal slice of each colour. */
+  function pie(centre, radius, [first, ...others]) {
+    disc(centre, radius, first);
+    const angle = (slice) => Math.PI * (0.5 + (2 * slice) / (others.length + 1));
+    others.forEach((colour, index) => {
+      pen.beginPath();
+      pen.moveTo(...centre);
+      pen.arc(...centre, radius, angle(index + 1), angle(index + 2));
+      Object.assign(pen, { fillStyle: colour }).fill();
+    });
+  }
+
   function box(x, y, width, height, colour) {
     Object.assign(pen, { fillStyle: colour }).fillRect(x, y, width, height);
   }
@@ -52,14 +64,20 @@ const drawBoard = (() => {
       const points = [...seat.places.slice(0, corner + 1), place];
       const shifted = points.map(([x, y]) => [x + seat.shift, y + seat.shift]);
       strokeLine(pen, shifted, `${seat.colour}cc`, stage.trackWidth);
-      box(points[0][0] - 4.5, points[0][1] - 4.5, 9, 9, seat.colour);
+      box(points[0][0] - 4.5, points[0][1] - 4.5, 9, 9, seat.startColour);
+    }
+  }
+
+  function drawHomes() {
+    for (const { place: [x, y], radius, colour } of game.homes) {
+      strokeLine(pen, stage.house.map(([dx, dy]) => [x + dx * radius, y + dy * radius]), colour, 2);
     }
   }
 
   function drawCollected(time) {
     objects.places.forEach((place, object) => {
       if (!isTaken(object, time)) return;
-      disc(place, stage.markRadius + 0.6, seats[objects.takers[object]].colour);
+      pie(place, stage.markRadius + 0.6, objects.takers[object].map((taker) => seats[taker].colour));
       if (stage.markRadius >= 2.5) disc(place, stage.markRadius - 1.2, colours.field);
     });
     const ties = game.ties.filter((tie) => tie.time <= time);
@@ -67,19 +85,27 @@ const drawBoard = (() => {
     labelTies(ties);
   }
 
-  // As the list of ties names them. The latest has first choice, and no label covers another.
+  // As the list of ties names them. The latest has first choice, and a label is left out if it
+  // would cover another, or a tie's mark. A box is a middle, and how far it reaches each way.
   function labelTies(ties) {
-    const [halfWidth, lineHeight, used] = [55, 13, []];
+    const [size, halfHeight, radius] = [11, 7, stage.tieRadius];
+    const used = ties.map((tie) => [...objects.places[tie.obj], radius, radius]);
+    const isFree = ([x, y, across, down]) =>
+      used.every(([u, v, wide, high]) =>
+        Math.abs(u - x) >= across + wide || Math.abs(v - y) >= down + high);
+    pen.font = fontOf(size);
     for (const tie of ties.slice(-30).reverse()) {
       const [x, y] = objects.places[tie.obj];
-      const across = Math.min(Math.max(x, halfWidth), width - halfWidth);
-      const isFree = (down) =>
-        down > lineHeight &&
-        !used.some(([u, v]) => Math.abs(u - across) < 2 * halfWidth && Math.abs(v - down) < lineHeight);
-      const down = [y - stage.tieRadius - 8, y + stage.tieRadius + 8].find(isFree);
-      if (down === undefined) continue;
-      used.push([across, down]);
-      write(pen, `object ${tie.obj}, time ${figure(tie.time)}`, [across, down], 11, colours.ink);
+      const label = `object ${tie.obj}, time ${figure(tie.time)}`;
+      const halfWidth = pen.measureText(label).width / 2 + 4;
+      const middle = Math.min(Math.max(x, halfWidth), width - halfWidth);
+      const free = [y - radius - 8, y + radius + 8]
+        .filter((line) => Math.abs(line - height / 2) + halfHeight <= height / 2 + stage.margin)
+        .map((line) => [middle, line, halfWidth, halfHeight])
+        .find(isFree);
+      if (!free) continue;
+      used.push(free);
+      write(pen, label, free, size, colours.ink);
     }
   }
 
@@ -110,15 +136,18 @@ const drawBoard = (() => {
     });
   }
 
-  /** Players nearer than `gap` give way to each other in the picture, so that none is hidden. */
+  /** Players nearer than `gap` give way to each other and to shared homes, so that none is hidden. */
   function apart(places, gap) {
     const nudged = places.map(([x, y], number) => {
       const angle = (2 * Math.PI * number) / places.length;
       return [x - 0.01 * Math.cos(angle), y - 0.01 * Math.sin(angle)];
     });
+    // Two players each go half the way. A home stays put, so it counts twice.
+    const homes = game.homes.filter((home) => home.isShared).map((home) => home.place);
+    const others = [...nudged, ...homes, ...homes];
     return nudged.map(([x, y]) => {
       let [pushX, pushY] = [0, 0];
-      for (const [otherX, otherY] of nudged) {
+      for (const [otherX, otherY] of others) {
         const distance = Math.hypot(x - otherX, y - otherY) || gap;
         const force = Math.max(gap - distance, 0) / (2 * distance);
         [pushX, pushY] = [pushX + force * (x - otherX), pushY + force * (y - otherY)];
@@ -130,7 +159,7 @@ const drawBoard = (() => {
 
   function drawPlayers(progress) {
     const radius = stage.playerRadius;
-    const centres = apart(progress.map(({ place }) => place), 1.7 * radius);
+    const centres = apart(progress.map(({ place }) => place), stage.playerGap);
     for (const [number, seat] of [...seats.entries()].reverse()) {
       const centre = centres[number];
       disc(centre, radius + 1.5, colours.paper);
@@ -143,6 +172,7 @@ const drawBoard = (() => {
     const progress = seats.map((seat) => progressOf(seat, time));
     drawGround();
     drawTracks(progress);
+    drawHomes();
     drawCollected(time);
     drawTargets(time, progress);
     drawObjects(time);

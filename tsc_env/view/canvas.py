@@ -4,12 +4,14 @@ import contextlib
 import copy
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .extra import needing_render_extra
 from .palette import INK, PAPER, Colour
+from .stage import HOUSE
 
 with needing_render_extra():
     from PIL import Image, ImageDraw, ImageFont
@@ -51,12 +53,22 @@ class Canvas:
     def disc(self, centre: Point, radius: float, colour: Colour) -> None:
         self._draw.ellipse(self._around(centre, radius), colour)
 
+    def pie(self, centre: Point, radius: float, colours: Sequence[Colour]) -> None:
+        """A disc with an equal slice of each colour."""
+        self.disc(centre, radius, colours[0])
+        for index in range(1, len(colours)):
+            start, stop = (90 + 360 * each / len(colours) for each in (index, index + 1))
+            self._draw.pieslice(self._around(centre, radius), start, stop, colours[index])
+
     def ring(self, centre: Point, radius: float, colour: Colour, width: float) -> None:
         self._draw.ellipse(self._around(centre, radius), None, colour, self._width(width))
 
     def diamond(self, centre: Point, radius: float, colour: Colour, width: float) -> None:
         ways = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0, -1), (1, 0)])
         self.line(np.add(centre, radius * ways), colour, width)
+
+    def house(self, centre: Point, radius: float, colour: Colour, width: float) -> None:
+        self.line(np.add(centre, radius * np.array(HOUSE)), colour, width)
 
     def line(self, points: Any, colour: Colour, width: float) -> None:
         dots = (np.asarray(points) * self._dots - 0.5).round()

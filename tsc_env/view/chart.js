@@ -4,18 +4,23 @@ const chart = (() => {
   const [width, height, top, bottom, right] = [300, 170, 12, 148, 292];
   const canvas = byId("chart");
   const pen = penFor(canvas, width, height);
-  const hasScores = game.objects.values.length > 0;
-  byId("charted").textContent = hasScores ? "Points over time" : "Distance over time";
+  byId("charted").textContent = hasPoints ? "Points over time" : "Distance over time";
 
-  const stairs = (number) =>
-    game.times.flatMap((time, step) =>
-      [Math.max(step - 1, 0), step].map((at) => [time, game.scores[at][number]]));
+  // A track has a corner where each step ends. Points jump there, and any cost grows in between.
+  const stairs = ({ times, travelled }, number) =>
+    times.flatMap((time, at) =>
+      [at ? lastBy(game.times, times[at - 1]) : 0, lastBy(game.times, time)].map((step) =>
+        [time, pointsOf(number, step, travelled[at])]));
   const lines = game.seats.map((seat, number) =>
-    hasScores ? stairs(number) : seat.times.map((time, at) => [time, seat.travelled[at]]));
-  const most = Math.max(...lines.map((line) => line.at(-1)[1])) || 1;
-  const left = 10 + 7 * figure(most).length;
-  const inPixels = ([time, amount]) =>
-    [left + ((right - left) * time) / (end || 1), bottom - ((bottom - top) * amount) / most];
+    hasPoints ? stairs(seat, number) : seat.times.map((time, at) => [time, seat.travelled[at]]));
+  const amounts = lines.flat().map(([, amount]) => amount);
+  const least = amounts.reduce((low, amount) => Math.min(low, amount), 0);
+  const most = amounts.reduce((high, amount) => Math.max(high, amount), 0) || (least ? 0 : 1);
+  const left = 10 + 7 * Math.max(figure(least).length, figure(most).length);
+  const inPixels = ([time, amount]) => [
+    left + ((right - left) * time) / (end || 1),
+    bottom - ((bottom - top) * (amount - least)) / (most - least),
+  ];
   // Equal scores are common, and would hide each other's lines.
   const lane = (number) => (lines.length > 4 ? 0 : 1.8 * (number - (lines.length - 1) / 2));
   const paths = lines.map((line, number) =>
@@ -24,7 +29,10 @@ const chart = (() => {
   function drawAxes() {
     const faint = getComputedStyle(byId("charted")).color;
     pen.textAlign = "right";
-    for (const [amount, y] of [[0, bottom], [most, top]]) {
+    const [, zero] = inPixels([0, 0]);
+    for (const amount of new Set([least, 0, most])) {
+      const [, y] = inPixels([0, amount]);
+      if (amount && Math.abs(y - zero) < 12) continue; // Its figure would cover the 0.
       strokeLine(pen, [[left, y], [right, y]], game.colours.ruling, 1);
       write(pen, figure(amount), [left - 6, y], 11, faint);
     }
@@ -39,9 +47,11 @@ const chart = (() => {
     for (const [number, path] of [...paths.entries()].reverse()) {
       strokeLine(pen, path, game.seats[number].colour, 1.8);
     }
-    for (const tie of game.ties) {
-      const score = game.scores[lastBy(game.times, tie.time)][tie.seats[0]];
-      strokeDiamond(pen, inPixels([tie.time, score]), 5);
+    for (const { time, obj } of game.ties) {
+      for (const taker of game.objects.takers[obj]) {
+        const { travelled } = progressOf(game.seats[taker], time);
+        strokeDiamond(pen, inPixels([time, pointsOf(taker, lastBy(game.times, time), travelled)]), 5);
+      }
     }
     const [x] = inPixels([time, 0]);
     strokeLine(pen, [[x, top - 6], [x, bottom + 4]], game.colours.ink, 1);

@@ -8,12 +8,19 @@ function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+const columns = [
+  hasPoints && ["score", "points"],
+  game.travelCost && ["paid", "paid"],
+  ["travelled", "distance"],
+].filter(Boolean);
+for (const [, textContent] of columns) add(byId("headings"), "th", { textContent });
+
 const rows = game.seats.map((seat, number) => {
   const row = add(byId("standings"), "tr");
   const badge = add(add(row, "td"), "div", { className: "seat", textContent: number });
   Object.assign(badge.style, { background: seat.colour, color: seat.labelColour });
   add(row, "td", { className: "name", textContent: seat.name });
-  return ["score", "travelled"].map((className) => add(row, "td", { className }));
+  return columns.map(([className]) => add(row, "td", { className }));
 });
 
 function show(time) {
@@ -24,9 +31,14 @@ function show(time) {
   byId("verdict").textContent = now === end ? game.verdict : "";
   byId("slider").value = end ? now / end : 1;
   byId("slider").ariaValueText = `time ${figure(now)}`;
-  rows.forEach(([score, travelled], number) => {
-    score.textContent = figure(game.scores[step][number]);
-    travelled.textContent = figure(progressOf(game.seats[number], now).travelled);
+  if (game.deadline !== null) {
+    byId("left").textContent = `${figure(game.deadline - now)} left of ${figure(game.deadline)}`;
+  }
+  rows.forEach((cells, number) => {
+    const { travelled } = progressOf(game.seats[number], now);
+    const score = pointsOf(number, step, travelled);
+    const amounts = { score, paid: game.travelCost * travelled, travelled };
+    for (const cell of cells) cell.textContent = figure(amounts[cell.className]);
   });
   drawBoard(now);
   chart.draw(now);
@@ -67,22 +79,52 @@ byId("play").onclick = toggle;
 byId("forward").onclick = forward;
 byId("back").onclick = back;
 byId("slider").oninput = (event) => goTo(end * event.target.value);
-chart.canvas.onpointerdown = chart.canvas.onpointermove = (event) => {
-  if (event.buttons === 1) goTo(chart.timeAt(event));
-};
 
-document.onkeydown = (event) => {
-  const keys = { ArrowLeft: back, ArrowRight: forward, Home: () => goTo(0), End: () => goTo(end) };
-  if (!event.target.matches("button")) keys[" "] = toggle; // Space presses a button by itself.
+// A finger on the chart may mean to scroll the page, so it seeks only by a tap, or once it has
+// moved sideways. The browser takes over a finger that moves up or down, and sends no more of it.
+let pressedAt = null;
+let isSeeking = false;
+chart.canvas.onpointerdown = (event) => {
+  if (event.button) return;
+  [pressedAt, isSeeking] = [event, event.pointerType === "mouse"];
+  chart.canvas.setPointerCapture(event.pointerId);
+  chart.canvas.onpointermove(event);
+};
+chart.canvas.onpointermove = (event) => {
+  if (!pressedAt) return;
+  isSeeking ||= Math.abs(event.x - pressedAt.x) > Math.max(Math.abs(event.y - pressedAt.y), 8);
+  if (isSeeking) goTo(chart.timeAt(event));
+};
+chart.canvas.onpointerup = (event) => pressedAt && goTo(chart.timeAt(event));
+chart.canvas.onlostpointercapture = () => (pressedAt = null);
+
+// Space plays whichever button was clicked last. Enter still presses that button.
+const keys = {
+  " ": toggle,
+  ArrowLeft: back,
+  ArrowRight: forward,
+  Home: () => goTo(0),
+  End: () => goTo(end),
+};
+document.onkeydown = document.onkeyup = (event) => {
   if (event.target.matches("select") || event.altKey || event.metaKey || !keys[event.key]) return;
   event.preventDefault();
-  keys[event.key]();
+  if (event.type === "keydown") keys[event.key]();
 };
 
 byId("tied").hidden = !game.ties.length;
-for (const { time, obj, seats: [winner, ...losers] } of game.ties) {
-  const textContent = `time ${figure(time)}: object ${obj}, seat ${winner} over ${losers.join(", ")}`;
+byId("tie-rule").textContent = game.sharesTies ? "that were shared" : "that advantage decided";
+for (const { time, obj, seats } of game.ties) {
+  const outcome = game.sharesTies
+    ? `seats ${seats.join(", ")}`
+    : `seat ${seats[0]} over ${seats.slice(1).join(", ")}`;
+  const textContent = `time ${figure(time)}: object ${obj}, ${outcome}`;
   add(byId("ties"), "button", { textContent, onclick: () => goTo(time) });
+}
+
+const hasMark = { objects: hasPoints, homes: game.homes.length, ties: game.ties.length, walls: game.walls };
+for (const entry of document.querySelectorAll("#key [data-needs]")) {
+  entry.hidden = !hasMark[entry.dataset.needs];
 }
 
 byId("scenario").textContent = game.scenario;

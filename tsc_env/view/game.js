@@ -4,6 +4,7 @@
 const byId = (id) => document.getElementById(id);
 const game = JSON.parse(byId("game").textContent);
 const end = game.times.at(-1);
+const hasPoints = game.objects.values.length > 0; // A meeting has none.
 
 /** The index of the last of these ascending times that is not after `time`. */
 function lastBy(times, time) {
@@ -29,12 +30,19 @@ function progressOf(seat, time) {
   };
 }
 
+/** What a seat has collected by the end of a step, less the cost of going this far. */
+function pointsOf(number, step, travelled) {
+  const [collected, cost] = [game.collected[step][number], game.travelCost * travelled];
+  return Math.abs(collected - cost) <= 1e-9 * cost ? 0 : collected - cost; // Only rounding is left.
+}
+
 const hasCome = (moment, time) => moment !== null && moment <= time;
 const isTaken = (object, time) => hasCome(game.objects.takenAt[object], time);
 const isThere = (object, time) =>
   hasCome(game.objects.shownAt[object], time) && !isTaken(object, time);
 
 function figure(number) {
+  if (number < 0) return `-${figure(-number)}`;
   if (number && (number < 0.1 || number >= 1e9)) return number.toPrecision(3);
   const maximumFractionDigits = number >= 1000 ? 0 : number >= 10 ? 1 : 2;
   return number.toLocaleString("en", { maximumFractionDigits });
@@ -62,7 +70,9 @@ function strokeDiamond(pen, [x, y], radius) {
   strokeLine(pen, points, game.colours.ink, 1.3);
 }
 
+const fontOf = (size) => `${size}px system-ui, sans-serif`;
+
 function write(pen, text, [x, y], size, colour) {
-  Object.assign(pen, { font: `${size}px system-ui, sans-serif`, fillStyle: colour });
+  Object.assign(pen, { font: fontOf(size), fillStyle: colour });
   pen.fillText(text, x, y + 0.06 * size);
 }

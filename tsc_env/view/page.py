@@ -13,12 +13,13 @@ import numpy as np
 from ..game.moves import Move
 from . import palette
 from .pace import pace_of
-from .stage import MARGIN, Stage
+from .stage import HOUSE, MARGIN, Home, Stage
 from .timeline import Timeline
+from .wording import verdict
 
 _ROOM = 640, 576
 _SCRIPTS = "game.js", "board.js", "chart.js", "controls.js"
-_INLINE_HEIGHT = 700
+_INLINE_HEIGHT = 720
 
 
 def page_of(timeline: Timeline, speed: float = 1.0) -> str:
@@ -52,8 +53,11 @@ def _describe(timeline: Timeline, speed: float) -> dict[str, Any]:
     names = "PAPER", "FIELD", "RULING", "WALL", "OBJECT", "INK"
     return {
         "scenario": timeline.scenario,
-        "verdict": timeline.verdict(),
-        "pace": speed * pace_of(board, timeline.end),
+        "verdict": verdict(timeline.latest, timeline.names),
+        "deadline": board.deadline,
+        "travelCost": timeline.rules.travel_cost,
+        "sharesTies": timeline.rules.ties == "share",
+        "pace": speed * pace_of(timeline.latest, timeline.end),
         "colours": {name.lower(): _css(getattr(palette, name)) for name in names},
         "stage": {
             "field": stage.field,
@@ -62,9 +66,12 @@ def _describe(timeline: Timeline, speed: float) -> dict[str, Any]:
             "markRadius": stage.mark_radius,
             "tieRadius": stage.tie_radius,
             "playerRadius": stage.player_radius,
+            "playerGap": stage.player_gap,
             "trackWidth": stage.track_width,
+            "house": HOUSE,
         },
         "walls": None if board.walls is None else _pack_walls(board.walls),
+        "homes": [_describe_home(home) for home in stage.homes],
         "objects": {
             "places": stage.pixels(board.objects).round(2).tolist(),
             "radii": stage.radii.round(2).tolist(),
@@ -72,11 +79,11 @@ def _describe(timeline: Timeline, speed: float) -> dict[str, Any]:
             "labelled": stage.labelled.tolist(),
             "shownAt": _finite(timeline.shown_at),
             "takenAt": _finite(timeline.taken_at),
-            "takers": timeline.takers.tolist(),
+            "takers": timeline.takers,
         },
         "seats": [_describe_seat(timeline, stage, seat) for seat in range(len(timeline.names))],
         "times": timeline.times,
-        "scores": timeline.scores,
+        "collected": timeline.collected,
         "moves": [[_in_pixels(stage, move) for move in moves] for moves in timeline.moves],
         "ties": [tie._asdict() for tie in timeline.ties],
     }
@@ -88,10 +95,20 @@ def _describe_seat(timeline: Timeline, stage: Stage, seat: int) -> dict[str, Any
         "name": timeline.label(seat),
         "colour": _css(palette.seat_colour(seat)),
         "labelColour": _css(palette.label_colour(seat)),
+        "startColour": _css(stage.start_colours[seat]),
         "shift": stage.track_shift(seat, len(timeline.names)),
         "times": track[:, 0].tolist(),
         "places": stage.pixels(track[:, 1:3]).round(2).tolist(),
         "travelled": track[:, 3].tolist(),
+    }
+
+
+def _describe_home(home: Home) -> dict[str, Any]:
+    return {
+        "place": home.place,
+        "radius": home.radius,
+        "colour": _css(home.colour),
+        "isShared": home.is_shared,
     }
 
 

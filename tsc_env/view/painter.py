@@ -12,7 +12,8 @@ from . import panel
 from .canvas import Canvas, Point
 from .palette import FIELD, INK, OBJECT, PAPER, RULING, WALL, blend, seat_colour
 from .stage import MARGIN, Stage
-from .timeline import Timeline, figure
+from .timeline import Timeline
+from .wording import figure
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -35,6 +36,7 @@ class Painter:
         self.size = width + panel.WIDTH, height
         self._corner = ((width - stage.field[0]) / 2, (height - stage.field[1]) / 2)
         self.places = self._pixels(timeline.board.objects)  # (objects, 2) in the picture
+        self.faded = np.zeros(len(self.places), bool)  # (objects,) too late for a person to get
         self._ground = Canvas(self.size, scale, smoothness)
         self._draw_ground(self._ground)
 
@@ -45,6 +47,8 @@ class Painter:
         paths = [self._pixels(track[:, 1:3]) for track in tracks]
         players = [tuple(path[-1]) for path in paths]
         self._draw_tracks(canvas, paths)
+        for home in self.stage.homes:
+            canvas.house(np.add(home.place, self._corner), home.radius, home.colour, 2)
         self._draw_collected(canvas, time)
         self._draw_targets(canvas, time, players)
         self._draw_objects(canvas, time)
@@ -76,12 +80,12 @@ class Painter:
             shifted = path + self.stage.track_shift(seat, len(paths))
             canvas.line(shifted, blend(colour, FIELD, 0.8), self.stage.track_width)
         for seat, path in reversed(list(enumerate(paths))):
-            canvas.box(tuple(path[0] - 4.5), (9, 9), seat_colour(seat))
+            canvas.box(tuple(path[0] - 4.5), (9, 9), self.stage.start_colours[seat])
 
     def _draw_collected(self, canvas: Canvas, time: float) -> None:
         timeline, radius = self.timeline, self.stage.mark_radius
         for obj in np.flatnonzero(timeline.taken_at <= time):
-            canvas.disc(self.places[obj], radius + 0.6, seat_colour(timeline.takers[obj]))
+            canvas.pie(self.places[obj], radius + 0.6, [*map(seat_colour, timeline.takers[obj])])
             if radius >= 2.5:
                 canvas.disc(self.places[obj], radius - 1.2, FIELD)
         for tie in timeline.ties:
@@ -103,7 +107,7 @@ class Painter:
     def _draw_objects(self, canvas: Canvas, time: float) -> None:
         for obj in np.flatnonzero(self.timeline.present_at(time)):
             place, radius = self.places[obj], self.stage.radii[obj]
-            canvas.disc(place, radius, OBJECT)
+            canvas.disc(place, radius, blend(OBJECT, FIELD, 0.3) if self.faded[obj] else OBJECT)
             if self.stage.labelled[obj]:
                 label, size = figure(self.timeline.board.values[obj]), round(0.7 * radius + 5)
                 if canvas.text_width(label, size) < 1.8 * radius:
@@ -111,15 +115,19 @@ class Painter:
 
     def _draw_players(self, canvas: Canvas, players: list[Point]) -> None:
         radius = self.stage.player_radius
-        for seat, centre in reversed(list(enumerate(_apart(players, 1.7 * radius)))):
+        homes = [np.add(home.place, self._corner) for home in self.stage.homes if home.is_shared]
+        for seat, centre in reversed(
+            list(enumerate(_apart(players, homes, self.stage.player_gap)))
+        ):
             panel.draw_player(canvas, centre, radius, seat)
 
 
-def _apart(places: list[Point], gap: float) -> np.ndarray:
-    """Players nearer than `gap` give way to each other in the picture, so that none is hidden."""
+def _apart(places: list[Point], homes: list[np.ndarray], gap: float) -> np.ndarray:
+    """Players nearer than `gap` give way to each other and to homes, so that none is hidden."""
     angles = math.tau * np.arange(len(places)) / len(places)
     nudged = places - 0.01 * np.column_stack((np.cos(angles), np.sin(angles)))  # Parts equals.
-    offsets = nudged[:, None] - nudged
+    # Two players each go half the way. A home stays put, so it counts twice.
+    offsets = nudged[:, None] - np.vstack((nudged, *homes, *homes))
     distances = np.linalg.norm(offsets, axis=2, keepdims=True).clip(1e-9)
     pushes = (offsets / distances * (gap - distances).clip(0) / 2).sum(axis=1)
     return places + pushes * gap / np.linalg.norm(pushes, axis=1, keepdims=True).clip(gap)

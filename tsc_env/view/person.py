@@ -16,7 +16,6 @@ with needing_render_extra():
     import pygame
 
 _NEAR_ENOUGH = 14  # pixels from an object's edge
-_HELP = "Click an object to go for it.", "Space keeps your target.", "W waits, and Esc quits."
 
 
 class Person:
@@ -26,6 +25,7 @@ class Person:
     """
 
     painter: Painter
+    _choices: np.ndarray  # (objects,) those that are there, and can be had in time
 
     def __init__(self, window: Window, speed: float) -> None:
         self._window, self._speed = window, speed
@@ -44,7 +44,9 @@ class Person:
         self._target, self._chosen_from = WAIT, state.present
 
     def act(self, state: State, seat: int) -> Move:
-        if not state.present.any():
+        self._choices = state.available[seat]
+        self.painter.faded = state.present & ~self._choices
+        if not self._choices.any():
             return WAIT
         if self._target == WAIT or not np.array_equal(state.present, self._chosen_from):
             self._target, self._chosen_from = self._ask(state), state.present
@@ -57,8 +59,13 @@ class Person:
                 return
 
     def _ask(self, state: State) -> int:
-        can_keep = self._target != WAIT and state.present[self._target]
-        hints = [hint for hint in _HELP if can_keep or not hint.startswith("Space")]
+        can_keep = self._target != WAIT and self._choices[self._target]
+        hints = ["Click an object to go for it."]
+        if self.painter.faded.any():
+            hints.append("Pale ones are too far now.")
+        if can_keep:
+            hints.append("Space keeps your target.")
+        hints.append(f"W {'goes home' if state.rules.has_home else 'waits'}, and Esc quits.")
         events = self._events_showing([*self._notes, "", *hints])
         while True:
             event = next(events)
@@ -85,4 +92,5 @@ class Person:
     def _object_at(self, pixel: tuple[int, int]) -> int | None:
         gaps = np.linalg.norm(self.painter.places - pixel, axis=1) - self.painter.stage.radii
         gaps[~self.painter.timeline.latest.present] = np.inf
-        return int(gaps.argmin()) if gaps.min() <= _NEAR_ENOUGH else None
+        nearest = int(gaps.argmin())
+        return nearest if gaps[nearest] <= _NEAR_ENOUGH and self._choices[nearest] else None

@@ -27,7 +27,7 @@ def png_of(timeline: Timeline, time: float, scale: float) -> bytes:
 def gif_of(timeline: Timeline, speed: float, scale: float) -> bytes:
     """Frames are evenly spaced in game time. The first and the last are held."""
     painter, palette = _painter(timeline, scale, 4), _palette(len(timeline.names))
-    seconds = timeline.end / (speed * pace_of(timeline.board, timeline.end))
+    seconds = timeline.end / (speed * pace_of(timeline.latest, timeline.end))
     count = math.ceil(1000 * seconds / _FRAME_MS) + 1
     needed = round(2 * count * math.prod(painter.size) * scale**2)
     require_memory(f"{count:,} frames", needed, "raise the speed, or lower the scale")

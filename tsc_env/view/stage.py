@@ -1,13 +1,24 @@
 """Where a board's things go in a picture, and how large they are. Frames and the page share it."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from .palette import FAINT_INK, INK, Colour, seat_colour
 from .timeline import Timeline
 
 MARGIN = 22.0  # pixels round the field, so that a player on its edge shows whole
 _MOST_RULED = 40  # A field with a longer side than this has no lines at whole coordinates.
+# A home's outline, from the middle of its floor, as multiples of its radius.
+HOUSE = (0, 1), (-1, 1), (-1, -0.6), (0, -1.45), (1, -0.6), (1, 1), (0, 1)
+
+
+class Home(NamedTuple):
+    place: tuple[float, float]  # in pixels
+    radius: float
+    colour: Colour
+    is_shared: bool
 
 
 class Stage:
@@ -43,6 +54,12 @@ class Stage:
         self.track_width = 2.4 if usual >= 4 else 1.4
         # Objects of the least value go without a number, which would only be clutter.
         self.labelled = (self.radii >= 7) & (board.values > board.values.min(initial=np.inf))
+        self.homes = [] if board.homes is None else self._homes(board.homes)
+        has_crowd = any(home.is_shared for home in self.homes)
+        self.player_gap = (2.3 if has_crowd else 1.7) * self.player_radius  # between middles
+        seats = range(len(board.starts))
+        has_depot = len(seats) > 1 and (board.starts == board.starts[0]).all()
+        self.start_colours = [FAINT_INK if has_depot else seat_colour(seat) for seat in seats]
 
     def pixels(self, points: np.ndarray) -> np.ndarray:
         """Points of the board, in pixels from the field's top left corner."""
@@ -54,12 +71,25 @@ class Stage:
             return 0.0
         return (seat - (players - 1) / 2) * min(self.track_width + 0.4, max(self.zoom / players, 1))
 
+    def _homes(self, points: np.ndarray) -> list[Home]:
+        """A player stands inside its own home, and beside one that several share."""
+        residents: dict[tuple[float, float], list[int]] = {}
+        for seat, (x, y) in enumerate(self.pixels(points).tolist()):
+            residents.setdefault((x, y), []).append(seat)
+        return [
+            Home(place, self.player_radius + 2.5, seat_colour(seats[0]), is_shared=False)
+            if len(seats) == 1
+            else Home(place, 8.0, INK, is_shared=True)
+            for place, seats in residents.items()
+        ]
+
 
 def _cropped(
     timeline: Timeline, low: np.ndarray, high: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     visited = [(corner.x, corner.y) for track in timeline.tracks for corner in track]
-    points = np.vstack((timeline.board.objects, visited))
+    homes = [] if timeline.board.homes is None else timeline.board.homes.tolist()
+    points = np.vstack((timeline.board.objects, visited + homes))
     least, most = points.min(axis=0), points.max(axis=0)
     if len(timeline.board.objects) < 20 or ((most - least) / high).prod() > 0.5:
         return low, high

@@ -14,7 +14,8 @@ _SEATS = string.ascii_uppercase + string.ascii_lowercase + "!$%&()+/<=>?"
 def describe(state: State) -> str:
     """A map, the same way up as the pictures, and the standings.
 
-    A letter is a seat, A the first; a digit is an object's value, `*` any other, and `#` a wall.
+    A letter is a seat, A the first; a digit is an object's value, `*` any other, `#` a wall, and
+    `@` a home.
     """
     board = state.instance
     longest = max(board.size)
@@ -29,10 +30,21 @@ def describe(state: State) -> str:
 
     values = board.values[state.present]
     marks = [f"{value:.0f}" if value in range(1, 10) else "*" for value in values]
-    points = np.vstack((board.objects[state.present], state.positions[::-1]))
+    homes = np.zeros((0, 2)) if board.homes is None else board.homes
+    marks = ["@"] * len(homes) + marks + [*_SEATS[: len(state.scores)][::-1]]
+    points = np.vstack((homes, board.objects[state.present], state.positions[::-1]))
     places = np.minimum((points * scale).round(), (width - 1, height - 1)).astype(int)
-    for (x, y), mark in zip(places, [*marks, *_SEATS[: len(state.scores)][::-1]], strict=True):
+    for (x, y), mark in zip(places, marks, strict=True):
         cells[y, x] = mark
     cells = cells[::-1] if board.walls is None else cells
-    scores = "  ".join(f"{_SEATS[seat]} {score:g}" for seat, score in enumerate(state.scores))
-    return "\n".join([*map(" ".join, cells), f"time {state.time:.6g}  {scores}"])
+    return "\n".join([*map(" ".join, cells), _standings(state)])
+
+
+def _standings(state: State) -> str:
+    deadline, price = state.instance.deadline, state.rules.travel_cost
+    left = "" if deadline is None else f" ({deadline - state.time:g} left)"
+    parts = [f"time {state.time:g}{left}"]
+    for seat, score in enumerate(state.scores):
+        paid = f" ({price * state.travelled[seat]:g} paid)" if price else ""
+        parts.append(f"{_SEATS[seat]} {score:g}{paid}")
+    return "  ".join(parts)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..game.arrays import WAIT
 from ..game.moves import Move
 from ..states.state import State
 from .retrace import Retraced, retrace
@@ -33,7 +34,7 @@ class Corner(NamedTuple):
 class Tie(NamedTuple):
     time: float
     obj: int
-    seats: tuple[int, ...]  # all that reached it; the first had the advantage
+    seats: tuple[int, ...]  # all that reached it; unless ties are shared, the first got it
 
 
 class Timeline:
@@ -43,12 +44,12 @@ class Timeline:
         self.scenario, self.names = scenario, tuple(names)
         self.board, self.rules, self.latest = opening.instance, opening.rules, opening
         self.times = [0.0]  # (steps + 1,)
-        self.scores = [opening.scores.tolist()]  # (steps + 1, players)
-        self.moves: list[tuple[Move, ...]] = []  # (steps, players)
+        self.collected = [opening.scores.tolist()]  # (steps + 1, players) value, before any cost
+        self.moves: list[tuple[Move, ...]] = []  # (steps, players), with a home as a point
         self.tracks = [[Corner(0.0, x, y, 0.0)] for x, y in opening.positions.tolist()]
         self.shown_at = np.where(opening.present, 0.0, np.inf)  # (objects,) time
         self.taken_at = np.full(len(opening.present), np.inf)  # (objects,) time
-        self.takers = np.full(len(opening.present), -1)  # (objects,) seat
+        self.takers: list[tuple[int, ...]] = [()] * len(opening.present)  # (objects,) seats
         self.ties: list[Tie] = []
 
     @classmethod
@@ -80,14 +81,17 @@ class Timeline:
         for seat, track in enumerate(self.tracks):
             track.extend(_corners(before, after, retraced, seat))
         self.shown_at[after.present & ~before.present] = after.time
+        collected = np.array(self.collected[-1])
         for obj in np.flatnonzero(before.present & ~after.present).tolist():
             seats = tuple(np.flatnonzero(retraced.reached[:, obj]).tolist())
-            self.taken_at[obj], self.takers[obj] = after.time, seats[0]
+            self.taken_at[obj] = after.time
+            takers = self.takers[obj] = seats if self.rules.ties == "share" else seats[:1]
+            collected[list(takers)] += self.board.values[obj] / len(takers)
             if len({self.rules.teams[seat] for seat in seats}) > 1:
                 self.ties.append(Tie(after.time, obj, seats))
         self.times.append(after.time)
-        self.scores.append(after.scores.tolist())
-        self.moves.append(after.moves)
+        self.collected.append(collected.tolist())
+        self.moves.append(_goals(after))
         self.latest = after
 
     def steps_by(self, time: float) -> int:
@@ -115,36 +119,19 @@ class Timeline:
         return self.moves[min(self.steps_by(time), len(self.moves) - 1)]
 
     def label(self, seat: int) -> str:
-        """The seat's name, with its team where rivals play in teams."""
-        teams = self.rules.teams
+        """The seat's name, with its team where rivals play in teams, and any speed of its own."""
+        teams, speeds = self.rules.teams, self.rules.speeds
         in_teams = 1 < len(set(teams)) < len(teams)
-        return f"team {teams[seat]}: {self.names[seat]}" if in_teams else self.names[seat]
-
-    def verdict(self) -> str:
-        """How the game ended, in words. It is empty while the game goes on."""
-        end = self.latest
-        if not end.over:
-            return ""
-        if end.cost is not None:
-            return f"{self.rules.objective} {figure(end.cost)}" if end.finished else "unfinished"
-        if len({self.rules.teams[seat] for seat in end.winners}) > 1:
-            result = "a draw"
-        elif len(end.winners) == 1:
-            result = f"seat {end.winners[0]} wins"
-        else:
-            second, first = np.sort(np.bincount(self.rules.teams, end.scores, minlength=2))[-2:]
-            team = self.rules.teams[end.winners[0]]
-            result = f"team {team} wins, {figure(first)} to {figure(second)}"
-        return result if end.finished else f"cut off: {result}"
+        label = f"team {teams[seat]}: {self.names[seat]}" if in_teams else self.names[seat]
+        return f"{label}, speed {speeds[seat]:g}" if speeds else label
 
 
-def figure(number: float) -> str:
-    """A time, length or score as pictures show it."""
-    if number and not 0.1 <= number < 1e9:
-        return f"{number:.3g}"
-    if number >= 1000:
-        return f"{number:,.0f}"
-    return f"{round(number, 1 if number >= 10 else 2):g}"
+def _goals(after: State) -> tuple[Move, ...]:
+    """The last step's moves. A player that waited went home, if it has one."""
+    if (homes := after.instance.homes) is None:
+        return after.moves
+    pairs = zip(after.moves, homes.tolist(), strict=True)
+    return tuple((x, y) if move == WAIT else move for move, (x, y) in pairs)
 
 
 def _corners(before: State, after: State, retraced: Retraced, seat: int) -> list[Corner]:

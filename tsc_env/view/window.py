@@ -41,7 +41,7 @@ class Window:
         if painter is not self._painter:
             self._painter, self._shown = painter, 0.0
             self.show(painter, 0.0, notes)
-        pace = speed * pace_of(timeline.board)
+        pace = speed * pace_of(timeline.latest)
         # Steps shorter than a frame are let add up, or each would take a whole frame.
         least = 0.0 if timeline.latest.over else pace / _FRAMES_A_SECOND
         self._clock.tick()
