@@ -115,6 +115,11 @@ def test_players_at_a_depot_hide_neither_it_nor_their_home():
     assert all(showing(frame, seat_colour(seat)).sum() > 200 for seat in range(3))
 
 
+def test_players_round_a_home_in_a_corner_stay_in_the_picture():
+    frame = started(level=board([[0, 0]] * 3, [[8, 14]]), home="start").render()
+    assert min(showing(frame, seat_colour(seat))[520:, :60].sum() for seat in range(3)) > 300
+
+
 @pytest.mark.parametrize(("ties", "takers"), [("share", [0, 1]), ("advantage", [0])])
 def test_a_collected_object_has_the_colour_of_each_that_got_some(ties, takers):
     env = started(ties=ties)

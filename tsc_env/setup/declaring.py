@@ -60,12 +60,16 @@ def declarations(options: Any) -> dict[str, Option]:
 def show_options(
     function: Function, options: Mapping[str, Option], scenario: str | None = None
 ) -> Function:
-    """Have `help` list the options that a function takes as `**options`."""
-    wrapper = textwrap.TextWrapper(96, initial_indent="  ", subsequent_indent="      ")
+    """Have `help` and the manual list the options that a function takes as `**options`."""
+    wrapper = textwrap.TextWrapper(
+        96, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+    )
     lines = [
-        wrapper.fill(f"{name}: {option.described(scenario)}") for name, option in options.items()
+        wrapper.fill(f"`{name}`: {option.described(scenario)}") for name, option in options.items()
     ]
-    function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Options::", "", *lines])
+    function.__doc__ = "\n".join(
+        [inspect.getdoc(function) or "", "", "The options are:", "", *lines]
+    )
     return function
 
 

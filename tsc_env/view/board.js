@@ -161,7 +161,9 @@ const drawBoard = (() => {
     const radius = stage.playerRadius;
     const centres = apart(progress.map(({ place }) => place), stage.playerGap);
     for (const [number, seat] of [...seats.entries()].reverse()) {
-      const centre = centres[number];
+      const spare = stage.margin - radius; // None is pushed out of sight.
+      const centre = centres[number].map((at, axis) =>
+        Math.min(Math.max(at, -spare), stage.field[axis] + spare));
       disc(centre, radius + 1.5, colours.paper);
       disc(centre, radius, seat.colour);
       write(pen, number, centre, radius * (number < 10 ? 1.3 : 1.1), seat.labelColour);

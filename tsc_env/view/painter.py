@@ -48,7 +48,7 @@ class Painter:
         players = [tuple(path[-1]) for path in paths]
         self._draw_tracks(canvas, paths)
         for home in self.stage.homes:
-            canvas.house(np.add(home.place, self._corner), home.radius, home.colour, 2)
+            canvas.house(tuple(np.add(home.place, self._corner)), home.radius, home.colour, 2)
         self._draw_collected(canvas, time)
         self._draw_targets(canvas, time, players)
         self._draw_objects(canvas, time)
@@ -116,9 +116,10 @@ class Painter:
     def _draw_players(self, canvas: Canvas, players: list[Point]) -> None:
         radius = self.stage.player_radius
         homes = [np.add(home.place, self._corner) for home in self.stage.homes if home.is_shared]
-        for seat, centre in reversed(
-            list(enumerate(_apart(players, homes, self.stage.player_gap)))
-        ):
+        centres = _apart(players, homes, self.stage.player_gap)
+        corner, spare = np.array(self._corner), MARGIN - radius  # None is pushed out of sight.
+        centres = centres.clip(corner - spare, corner + self.stage.field + spare)
+        for seat, centre in reversed(list(enumerate(centres))):
             panel.draw_player(canvas, centre, radius, seat)
 
 
