@@ -20,13 +20,18 @@ sys.path[:0] = [str(ROOT / "tests"), str(ROOT / "tests" / "package")]
 from test_released_games import SETTINGS, digest, digests_of  # noqa: E402
 
 
-def games():
-    """Every setting that release 0.1 recorded on Linux."""
+def games(names=SETTINGS):
+    """The settings that release 0.1 recorded on Linux."""
     released = json.loads((ROOT / "tests" / "samples" / "games-0.1.json").read_text("utf-8"))
-    for name in SETTINGS:
+    for name in names:
         found = digests_of(name)
         print(name, *found.values())
         assert found == released[name], f"release 0.1 has {released[name]}"
+
+
+def some_games():
+    """Each kind of move, on an open field and among walls, from few kernels."""
+    games(["default", "teams", "nearest 8", "heading", "dispatch", "walls", "compass among walls"])
 
 
 def play(agents, **options):
@@ -72,6 +77,8 @@ def tournament():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (games, maxmax, agents, readme, tournament)}
+    parts = {
+        part.__name__: part for part in (games, some_games, maxmax, agents, readme, tournament)
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()
