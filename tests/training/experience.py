@@ -29,6 +29,10 @@ def assert_learnable(observations, masks, actions, rewards, dones):
 
 
 def assert_scored(printed):
-    """Even a policy that has barely trained, and picks among the nearest, beats random play."""
-    found = re.search(r"against random: ([01]\.\d+)\nscore against greedy: [01]\.\d+\n", printed)
-    assert float(found[1]) >= 0.5
+    """A short run learns to take the nearest object, which scores 0.5 against greedy.
+
+    Beating random play would show nothing, since many an untrained policy does. With a learning
+    rate of 0, each example scores under 0.1 against greedy.
+    """
+    found = re.search(r"against random: ([01]\.\d+)\nscore against greedy: ([01]\.\d+)\n", printed)
+    assert float(found[1]) >= 0.9 and float(found[2]) >= 0.2, found[0]

@@ -11,7 +11,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "training" / "rllib_multi_age
 
 assert ray.is_initialized(), "start Ray through loopback.py"
 sys.path.insert(0, str(EXAMPLE.parent))
-sys.argv = [EXAMPLE.name, "--steps", "4000", "--boards", "2"]
+sys.argv = [EXAMPLE.name, "--steps", "6000", "--boards", "20"]
 example = runpy.run_path(str(EXAMPLE), run_name="__main__")
 
 algorithm = example["train"](1, seed=0)

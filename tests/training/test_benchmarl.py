@@ -22,4 +22,4 @@ def test_rewards_and_masks_reach_each_player(example, monkeypatch):
 
 
 def test_example(run_example):
-    assert_scored(run_example("benchmarl_mappo", "--steps", 1000, "--boards", 5))
+    assert_scored(run_example("benchmarl_mappo", "--steps", 4000, "--boards", 20))

@@ -18,4 +18,4 @@ def test_rewards_and_masks_reach_each_player(example):
 
 
 def test_example(run_example):
-    assert_scored(run_example("skrl_ippo", "--steps", 1000, "--boards", 5))
+    assert_scored(run_example("skrl_ippo", "--steps", 3000, "--boards", 20))

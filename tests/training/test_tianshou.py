@@ -26,4 +26,4 @@ def test_rewards_and_masks_reach_each_player(example):
 
 
 def test_example(run_example):
-    assert_scored(run_example("tianshou_dqn", "--steps", 2000, "--boards", 2))
+    assert_scored(run_example("tianshou_dqn", "--steps", 16_000, "--boards", 20))

@@ -39,4 +39,4 @@ def test_the_last_info_reaches_torchrl_and_no_one_else_gets_it_early(form):
 
 
 def test_example(run_example):
-    assert_scored(run_example("torchrl_mappo", "--steps", 2000, "--boards", 2))
+    assert_scored(run_example("torchrl_mappo", "--steps", 3000, "--boards", 20))
