@@ -77,6 +77,11 @@ def test_a_place_worth_nothing_is_named_as_it_is_left_out(saved):
         assert load(saved(CHAO.replace("\t3\n", "\t0\n"))).values.tolist() == [7, 50]
 
 
+def test_a_place_in_a_remark_is_named_as_it_is_left_out(saved):
+    with pytest.warns(UserWarning, match="line 7: numbers that are marked as a remark"):
+        assert load(saved(TSILIGIRIDES + "# 4 4 1\n")) == BOARD
+
+
 @pytest.mark.parametrize(
     ("text", "why"),
     [
@@ -88,6 +93,7 @@ def test_a_place_worth_nothing_is_named_as_it_is_left_out(saved):
         (CHAO.replace("\t7", "\t-7"), "line 5: the score is '-7', which is negative"),
         (CHAO.replace("\t7", "\t7\t1"), "line 5: a place is x, y and a score"),
         (TSILIGIRIDES.replace("\t2\n", "\t1.5\n"), "line 1: the number of players"),
+        (TSILIGIRIDES + "#N/A\t4\t1\n", "line 7: x is '#N/A'"),
         (TSILIGIRIDES + "4\t4\n", "line 7: a place is"),
         ("9 1\n0 0 0\n1 1 0\n", "no place has a score"),
         (OPLIB.replace("COST_LIMIT : 10\n", ""), "no COST_LIMIT"),

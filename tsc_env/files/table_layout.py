@@ -23,6 +23,7 @@ _SETTING = re.compile(
     re.IGNORECASE,
 )
 _MOST_LISTED = 5
+REMARKED = "marked as a remark, and left out; delete the mark to use such a row, or else the row"
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def find_layout(text: str, most_rows: int) -> TableLayout:
     else:
         header = _with_row_names(header, body)
         columns = named_columns(header, body)
-    _name_lines(
+    name_lines(
         [row for row in above if _holds_data(row, len(columns), len(body))],
         "above the table, and left out; move a place into the table, give a setting as an option, "
         "and delete the rest",
@@ -130,9 +131,9 @@ def _without_remarks(header: Row | None, body: list[Row]) -> list[Row]:
         if is_named and len(row.cells) >= width - 1 and (is_usual or row.cells[0][1:2].isdigit())
     ]
     lines = {row.line for row in kept}
-    _name_lines(
+    name_lines(
         [r for r in like_rows if r.line not in lines and len(r.unmarked().cells) <= width],
-        "marked as a remark, and left out; delete the mark to use such a row, or else the row",
+        REMARKED,
     )
     return [row for row in body if not row.is_marked or row.line in lines]
 
@@ -242,7 +243,7 @@ def _are_close(numbers: list[float], others: list[float]) -> bool:
     return all(math.isclose(a, b, rel_tol=5e-3) for a, b in zip(numbers, others, strict=True))
 
 
-def _name_lines(rows: list[Row], fate: str) -> None:
+def name_lines(rows: list[Row], fate: str) -> None:
     if rows:
         listed = ", ".join(str(row.line) for row in rows[:_MOST_LISTED])
         more = f" and {len(rows) - _MOST_LISTED} more" if len(rows) > _MOST_LISTED else ""

@@ -14,6 +14,7 @@ from ...files.columns import names_axes
 from ...files.coordinates import onto_field, within_limit
 from ...files.numbers import NumberReader, as_number, looks_numeric, read_count
 from ...files.rows import MOST_TITLE_LINES, Row
+from ...files.table_layout import REMARKED, name_lines
 from ...files.text import numbered_lines, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS, MAX_PLAYERS
@@ -35,15 +36,18 @@ class Orienteering(NamedTuple):
 
 
 def is_orienteering(text: str) -> bool:
-    head = list(itertools.islice(_rows(text), MOST_TITLE_LINES))
+    head = [row for row in itertools.islice(_rows(text), MOST_TITLE_LINES) if not row.is_marked]
     return _is_chao(head) or _is_tsiligirides(head)
 
 
 def parse_orienteering(text: str) -> tuple[np.ndarray, Orienteering]:
     """The (places, 2) coordinates as in the file, and the rest."""
     rows = list(itertools.islice(_rows(text), _MOST_PLACES + MOST_TITLE_LINES))
-    numbers = NumberReader()
-    if is_chao := _is_chao(rows[:MOST_TITLE_LINES]):
+    if len(rows) == _MOST_PLACES + MOST_TITLE_LINES:
+        raise InputError(f"it has more than the limit of {_MOST_PLACES:,} places")
+    name_lines([row for row in rows if row.is_marked], REMARKED)
+    rows, numbers = [row for row in rows if not row.is_marked], NumberReader()
+    if is_chao := _is_chao(rows):
         keys, body = _chao_header(rows)
         count = read_count(keys["n"].cells[1], keys["n"].line, "n", 2, _MOST_PLACES)
         if count != len(body):
@@ -52,8 +56,6 @@ def parse_orienteering(text: str) -> tuple[np.ndarray, Orienteering]:
         deadline = read_amount(numbers, keys["tmax"].cells[1], keys["tmax"].line, "tmax")
     else:
         (line, cells), *body = rows
-        if len(body) > _MOST_PLACES:
-            raise InputError(f"it has more than the limit of {_MOST_PLACES:,} places")
         players = _read_players(cells[1], line)
         deadline = read_amount(numbers, cells[0], line, "the deadline")
     places = np.array([_read_place(numbers, row) for row in body])
@@ -102,18 +104,19 @@ def read_amount(numbers: NumberReader, text: str, line: int, what: str) -> float
 
 
 def _rows(text: str) -> Iterator[Row]:
-    """Without titles and remarks. One file may mix tabs and spaces, as the published ones do."""
+    """Without titles, and remarks that hold no place. The published files mix tabs and spaces."""
     has_begun = False
     for number, line in numbered_lines(text):
         plain = line.replace('"', "").strip().rstrip(",;")
         cells = re.split(r",?[\s;|:=]+", plain, maxsplit=_MOST_CELLS)
         cells = list(filter(None, cells if len(cells) > 1 else plain.split(",", _MOST_CELLS)))
-        if not cells or plain.startswith(("#", "%")):
+        row = Row(number, cells)
+        if not cells or (row.is_marked and not (has_begun and row.unmarked().numbers == 3)):
             continue
         has_begun = has_begun or looks_numeric(cells[0]) or cells[0].lower() in _CHAO_KEYS
         if has_begun:
-            yield Row(number, cells)
-        elif number > MOST_TITLE_LINES or names_axes(cells) or Row(0, cells).numbers > 1:
+            yield row
+        elif number > MOST_TITLE_LINES or names_axes(cells) or row.numbers > 1:
             return  # It is a table.
 
 
