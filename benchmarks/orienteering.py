@@ -16,8 +16,9 @@ from tsc_env.boards.formats.orienteering import parse_orienteering
 
 SEED = 1000
 TUNED_ON = "p4.2.e p4.2.h p4.2.k p4.2.n p4.2.q p4.3.g p4.3.j p4.3.m p4.3.p p4.4.k p4.4.n p4.4.q"
-# PyVRP takes whole numbers, and weighs prizes against length. Of five pairs, this served it best.
-LENGTH_SCALE, PRIZE_SCALE = 10_000, 3000
+# PyVRP takes whole numbers, and weighs prizes against length, so a point must outweigh its detour.
+# With no cost for length it did far worse.
+LENGTH_SCALE, PRIZE_SCALE = 10_000, 100_000
 
 
 def solve_with_pyvrp(path: Path, seconds: float) -> float:
