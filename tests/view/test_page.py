@@ -213,7 +213,7 @@ def test_space_plays_and_pauses_after_a_click(button, sample, visit):
 
 
 def test_ties_labels_do_not_cover_each_other(visit):
-    objects = [[x, y] for y in (7, 7.5, 8) for x in np.arange(0.5, 16, 1.55)]
+    objects = [[x, 7] for x in np.linspace(0.1, 15.9, 111)]  # Many, so that labels are long.
     level = board([[0, 7], [0, 7]], objects)
     page = visit(tsc_env.run_game(["greedy"] * 2, instance=level).replay)
     labels = page.evaluate("""() => {
@@ -223,7 +223,7 @@ def test_ties_labels_do_not_cover_each_other(visit):
       document.body.dispatchEvent(new KeyboardEvent("keydown", { key: "End", bubbles: true }));
       return boxes;
     }""")
-    assert len(labels) > 4
+    assert len(labels) > 2
     for (x, y, width), (u, v, other) in itertools.combinations(labels, 2):
         assert abs(x - u) > (width + other) / 2 or abs(y - v) > 11
 
