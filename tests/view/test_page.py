@@ -213,7 +213,7 @@ def test_space_plays_and_pauses_after_a_click(button, sample, visit):
 
 
 def test_ties_labels_do_not_cover_each_other(visit):
-    objects = [[x, 7] for x in np.linspace(0.1, 15.9, 111)]  # Many, so that labels are long.
+    objects = [[0.38 * step, 7] for step in range(1, 42)]  # Eight span a little less than a label.
     level = board([[0, 7], [0, 7]], objects)
     page = visit(tsc_env.run_game(["greedy"] * 2, instance=level).replay)
     labels = page.evaluate("""() => {
