@@ -213,8 +213,8 @@ def test_space_plays_and_pauses_after_a_click(button, sample, visit):
 
 
 def test_ties_labels_do_not_cover_each_other(visit):
-    objects = [[0.38 * step, 7] for step in range(1, 42)]  # Eight span a little less than a label.
-    level = board([[0, 7], [0, 7]], objects)
+    objects = [[38 * step, 700] for step in range(1, 42)]  # Times over 1,000 make long labels.
+    level = board([[0, 700], [0, 700]], objects, size=1600)
     page = visit(tsc_env.run_game(["greedy"] * 2, instance=level).replay)
     labels = page.evaluate("""() => {
       const [pen, boxes] = [document.getElementById("board").getContext("2d"), []];
