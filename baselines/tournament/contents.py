@@ -153,8 +153,11 @@ class _Search:
         if hasattr(type(item), "__array__"):
             return self._read_array(item)
         if callable(getattr(type(item), "state_dict", None)):
-            # A network's private parts are caches, and `training` is switched as it is used.
+            # A network's private parts are caches, and `training` is switched as it is used. So
+            # are the objects in a library's network, such as its last distribution of actions.
             own = {k: v for k, v in vars(item).items() if k[0] != "_" and k != "training"}
+            if not self._is_users(item):
+                own = {k: v for k, v in own.items() if isinstance(v, int | float | str | tuple)}
             return item.state_dict(), own, vars(item).get("_modules")
         if isinstance(item, Adapter | Pool) or (is_ours(item) and hasattr(item, "act")):
             names = inspect.signature(type(item)).parameters

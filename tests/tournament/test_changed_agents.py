@@ -76,6 +76,15 @@ def test_a_torch_network_counts_by_its_weights_and_not_by_its_use():
     assert "its weights" in identify(agent).change_since(old)
 
 
+@pytest.mark.slow
+def test_a_stable_baselines3_model_is_the_same_after_it_predicts():
+    model = pytest.importorskip("stable_baselines3").PPO("MlpPolicy", "CartPole-v1", seed=0).policy
+    agent = PolicyAgent(lambda seen: model.predict(seen))
+    old = identify(agent)
+    model.predict(np.zeros(4, np.float32))
+    assert identify(agent) == old
+
+
 def test_comments_are_no_change_and_an_edit_under_a_version_is_a_doubt():
     text = "class A:\n version = 1\n def act(self, state, seat):\n  {}\n  return {}"
     old, commented, edited = (
