@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..tournament.payoffs import has_payoffs
+from ..tournament.payoffs import has_payoffs, least_figure
 from ..tournament.statistics import runs_interval
 from ..tournament.suites import SuiteLike, find_suite
 from .trials import BOARDS, PANEL, VERSION, Trial, settings_of
@@ -54,11 +54,11 @@ def make_row(
     suite = find_suite(suite)
     results = np.array([trial.results for trial in trials], float)
     whole = results[:, np.isfinite(results).all(axis=0)]
-    is_payoff = has_payoffs(settings_of(suite).rules)
+    rules = settings_of(suite).rules
+    is_payoff = has_payoffs(rules)
     is_score = suite.scenario == "competition" and not is_payoff
     mean = float(whole.mean()) if whole.size else None
-    least = -np.inf if is_payoff else 0.0
-    low, high = runs_interval(whole, is_score, least) if whole.size else (None, None)
+    low, high = runs_interval(whole, is_score, least_figure(rules)) if whole.size else (None, None)
     belows = [trial.below_value for trial in trials if trial.below_value is not None]
     return Row(
         method=method,

@@ -20,6 +20,11 @@ def has_payoffs(rules: Rules) -> bool:
     return not rules.cooperative and (rules.is_one_team or rules.travel_cost > 0)
 
 
+def least_figure(rules: Rules) -> float:
+    """Where an interval ends. Only a payoff that pays for travel can lie below 0."""
+    return -np.inf if rules.travel_cost else 0.0
+
+
 def payoffs_at(end: State) -> list[float | None]:
     """Each team's score. A player that the cut-off found on its way still pays for going home."""
     owed = np.zeros(len(end.scores))

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from tsc_env.internal.toolbox import Settings
+from tsc_env.kit import Rules
 
 from .boards import is_one_board, period_of
 from .outcome import Outcome
+from .payoffs import least_figure
 from .schedule import Fixture
 from .statistics import LEAST_BOARDS, grouped_interval, rating_intervals, ratings, score_interval
 
@@ -143,7 +145,7 @@ def sum_up(
                 *(none if note else score_interval(scored, games)),
                 rated[entrant],
                 *rating_bounds[entrant],
-                **_own_figures(entrant, played, unit, with_interval=not note),
+                **_own_figures(entrant, played, unit, settings.rules, with_interval=not note),
             )
         )
     total = wins.sum(axis=0)
@@ -186,7 +188,11 @@ def _duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
 
 
 def _own_figures(
-    entrant: int, played: list[Played], unit: Callable[[int], int], with_interval: bool
+    entrant: int,
+    played: list[Played],
+    unit: Callable[[int], int],
+    rules: Rules,
+    with_interval: bool,
 ) -> dict[str, Any]:
     games = [(fixture, game) for fixture, game in played if entrant in fixture.entrants]
     own = [(team, game) for fixture, game in games for team in fixture.teams_of(entrant)]
@@ -208,7 +214,7 @@ def _own_figures(
         "cost_low": low and max(low, 0.0),
         "cost_high": high,
         "payoff": _mean(payoffs),
-        "payoff_low": payoff_low,
+        "payoff_low": payoff_low and max(payoff_low, least_figure(rules)),
         "payoff_high": payoff_high,
         "unfinished": sum(not game.finished for _, game in completed),
         "forfeits": reasons.total(),

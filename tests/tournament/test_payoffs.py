@@ -52,7 +52,7 @@ def test_orienteering_ranks_one_team_by_its_points(tmp_path):
     standings = run_tournament([goes_home, "greedy"], games=5, **options)
     points = [run_game(["greedy"], seed=seed, **options).scores.sum() for seed in range(5)]
     idle, greedy = standings.agents
-    assert greedy.payoff_low < greedy.payoff == np.mean(points) < greedy.payoff_high
+    assert 0 <= greedy.payoff_low < greedy.payoff == np.mean(points) < greedy.payoff_high
     assert (idle.payoff, standings.ranking(), standings.cross_table[1][0]) == (0, [1, 0], 1)
     assert tables_of(standings)[0].headers[:3] == ["agent", "points [95%]", "unfinished"]
     write_csv(standings, tmp_path / "games.csv")
