@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import pytest
+from gymnasium import spaces
 
 from tsc_baselines import run_scorecard, run_tournament
 from tsc_baselines.simple import Greedy
@@ -58,28 +59,37 @@ def test_over_1000_games_a_policy_is_called_20_times_less_often_with_the_same_re
     assert not any(game.reason for _, game, *_ in games)
 
 
+class Sums:
+    """An encoder that sees how many objects its batch has room for."""
+
+    def space(self, batch):
+        return spaces.Box(0, np.inf, (2,))
+
+    def __call__(self, batch, seat):
+        room = np.full(len(batch), batch.values.shape[1])
+        return np.column_stack((batch.objects.sum(axis=(1, 2)), room))
+
+
 def sized(rng):
     count = rng.integers(3, 6)
     return Instance(objects=rng.uniform(0, 9, (count, 2)), starts=rng.uniform(0, 9, (2, 2)))
 
 
+@slow
 @pytest.mark.parametrize(
     "options",
     [
         {"teams": [0, 1, 0, 1], "rival": "random"},
-        *(
-            pytest.param(each, marks=slow)
-            for each in (
-                {"wall_density": 0.2, "view": {"sight": 4}},
-                {"players": 3, "rival": "maxmax:depth=2", "view": {"observation": "entities"}},
-                {"actions": "compass", "view": {"actions": "compass"}, "max_cycles": 20},
-                {"scenario": "dispatch", "rival": None, "max_cycles": 30},
-                {"scenario": "meeting", "rival": None, "max_cycles": 12},
-                {"instance": sized, "objects": 5},
-                {"instance": sized, "objects": 5, "view": {"nearest": 2}},
-                {"move_timeout": 20},
-            )
-        ),
+        {"wall_density": 0.2, "view": {"sight": 4}},
+        {"players": 3, "rival": "maxmax:depth=2", "view": {"observation": "entities"}},
+        {"actions": "compass", "view": {"actions": "compass"}, "max_cycles": 20},
+        {"scenario": "dispatch", "rival": None, "max_cycles": 30},
+        {"scenario": "meeting", "rival": None, "max_cycles": 12},
+        {"scenario": "orienteering", "rival": None, "objects": 9},
+        {"instance": sized, "objects": 5},
+        {"instance": sized, "objects": 5, "view": {"nearest": 2}},
+        {"instance": sized, "objects": 5, "view": {"nearest": 2, "observation": Sums()}},
+        {"move_timeout": 20},
     ],
 )
 def test_batches_give_the_same_games_off_the_default(tmp_path, options):

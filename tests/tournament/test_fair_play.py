@@ -136,6 +136,7 @@ def as_a_mere_reader(folder):
         Path(folder).chmod(0o755)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="It changes Unix's permissions.")
 def test_results_in_a_folder_that_cannot_be_written_are_read_and_not_added_to(samples):
     def run(name, games=4):

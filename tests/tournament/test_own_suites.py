@@ -70,6 +70,7 @@ def test_one_of_our_suites_cannot_be_changed_under_its_name():
         Suite("mine", options={"object": 3})
 
 
+@pytest.mark.slow
 def test_a_function_that_changes_any_stored_board_never_gets_the_old_games(tmp_path):
     def run(function):
         calls.clear()
@@ -92,6 +93,7 @@ def test_a_function_that_changes_any_stored_board_never_gets_the_old_games(tmp_p
     assert run(lambda rng: scattered(rng)).games == 8 and calls == [(8, 8)]
 
 
+@pytest.mark.slow
 def test_a_listed_set_is_played_in_order_and_a_board_that_comes_again_counts_once(tmp_path):
     def run(games, **options):
         options = {
