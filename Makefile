@@ -40,5 +40,5 @@ $(VENV)/.core $(VENV)/.test $(VENV)/.all: pyproject.toml | $(VENV)/bin/python
 	touch $@
 
 $(PEERS)/.peers: pyproject.toml benchmarks/requirements.txt | $(PEERS)/bin/python
-	$(PEERS)/bin/python -m pip install --quiet --editable '.[plot]' -r benchmarks/requirements.txt
+	$(PEERS)/bin/python -m pip install --quiet --editable '.[plot,jax]' -r benchmarks/requirements.txt
 	touch $@

@@ -11,7 +11,7 @@ from typing import Any
 
 import gymnasium
 import numpy as np
-from common import pin_to_one_core, print_table, random_legal, time_batch
+from common import pin_to_one_core, print_table, random_legal, time_batch, timed
 
 import tsc_env
 from tsc_env import competition_v0, dispatch_v0, tour_v0
@@ -101,6 +101,48 @@ def jumanji() -> Trial:
         began = time.perf_counter()
         play(keys, actions).block_until_ready()
         return GAMES * env.time_limit / (time.perf_counter() - began)
+
+    return trial
+
+
+def ours_in_jax(steps: int = 100, **options: Any) -> Trial:
+    """As Jumanji is run, in float32. `step` also deals a board at every step, in case it is due."""
+    import jax
+
+    from tsc_env.jax import make
+
+    env = make(**options)
+    keys = jax.random.split(jax.random.key(0), (steps + 1, GAMES))
+
+    @jax.jit
+    def choose(keys: jax.Array) -> dict:
+        def step(state: object, keys: jax.Array) -> tuple:
+            masks = jax.vmap(env.get_avail_actions)(state)
+            actions = {
+                agent: jax.random.categorical(keys[seat], jax.numpy.log(masks[agent]))
+                for seat, agent in enumerate(env.agents)
+            }
+            return jax.vmap(env.step)(keys, state, actions)[1], actions
+
+        return jax.lax.scan(step, jax.vmap(env.reset)(keys[0])[1], keys[1:])[1]
+
+    def play(keys: jax.Array, actions: dict) -> jax.Array:
+        def step(state: object, given: tuple) -> tuple:
+            seen, state, rewards, _, _ = jax.vmap(env.step)(given[0], state, given[1])
+            outputs = jax.tree.leaves((seen, jax.vmap(env.get_avail_actions)(state), rewards))
+            return state, sum(each.sum() for each in outputs)
+
+        return jax.lax.scan(step, jax.vmap(env.reset)(keys[0])[1], (keys[1:], actions))[1]
+
+    actions = choose(keys)
+    jax.clear_caches()
+    compiled, seconds = timed(lambda: jax.jit(play).lower(keys, actions).compile())
+    print(f"Compiling tsc_env.jax with the options {options} took {seconds:.1f} s.")
+
+    def trial() -> float:
+        began = time.perf_counter()
+        compiled(keys, actions).block_until_ready()
+        return GAMES * steps / (time.perf_counter() - began)
 
     return trial
 
@@ -239,6 +281,58 @@ def nearby() -> dict[str, Trial]:
     }
 
 
+def shaped(before: tsc_env.Batch, after: tsc_env.Batch) -> np.ndarray:
+    return after.scores - before.scores - 0.1 * (after.travelled - before.travelled)
+
+
+def own_parts() -> dict[str, Trial]:
+    """The boards of the set are the default's, so that only their source differs."""
+    (env := competition_v0.batch_env(10_000)).reset(seed=0)
+    boards = [game.instance for game in env.games]
+    return {
+        "The default": batch(),
+        "A shaped reward, as a function": batch(reward=shaped),
+        '`observation="entities"`': batch(observation="entities"),
+        "A set of 10,000 boards": batch(instance=boards),
+        'The same, with `order="listed"`': batch(instance=boards, order="listed"),
+        "Boards a second, from a function": board_function(),
+    }
+
+
+def board_function() -> Trial:
+    """Boards a second, from a function that takes no time of its own."""
+    board = tsc_env.run_game(["greedy", "greedy"], seed=0).replay.board
+    env = competition_v0.batch_env(GAMES, instance=lambda rng: board)
+
+    def trial() -> float:
+        began = time.perf_counter()
+        env.reset(seed=0)
+        return GAMES / (time.perf_counter() - began)
+
+    return trial
+
+
+def extra_rules() -> dict[str, Trial]:
+    return {
+        "The default": batch(),
+        '`home="start"`': batch(home="start"),
+        "`deadline=40`": batch(deadline=40),
+        "Both": batch(home="start", deadline=40),
+        "`travel_cost=0.2`": batch(travel_cost=0.2),
+        "`speeds=[1, 2]`": batch(speeds=[1, 2]),
+        '`ties="share"`': batch(ties="share"),
+        '`starts="depot"`': batch(starts="depot"),
+    }
+
+
+def in_jax() -> dict[str, Trial]:
+    return {
+        "Jumanji LBF": jumanji(),
+        "`tsc_env.jax`": ours_in_jax(),
+        "`nearest=8`": ours_in_jax(nearest=8),
+    }
+
+
 def single_games() -> dict[str, Trial]:
     return {
         "lbforaging": lbforaging(),
@@ -250,7 +344,14 @@ def single_games() -> dict[str, Trial]:
     }
 
 
-GROUPS = {"batches": batches, "nearby": nearby, "single": single_games}
+GROUPS = {
+    "batches": batches,
+    "nearby": nearby,
+    "own": own_parts,
+    "rules": extra_rules,
+    "jax": in_jax,
+    "single": single_games,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

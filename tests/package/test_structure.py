@@ -33,6 +33,7 @@ LAYERS = [
     "replays",
     "play",
     "envs",
+    "jax",
 ]
 
 
@@ -133,10 +134,16 @@ from numba.core import event
 with event.install_recorder("numba:compile") as compiled:
     import tsc_env, tsc_baselines
     tsc_env.make_agent("greedy")
-extras = {"pygame", "PIL", "matplotlib", "torch", "distributed", "scipy.sparse", "typer"}
+extras = {"pygame", "PIL", "matplotlib", "torch", "distributed", "scipy.sparse", "typer", "jax"}
 print(len(compiled.buffer), *extras & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "0\n"
+
+
+def test_without_the_extra_jax_says_what_to_install():
+    script = "import sys; sys.modules['gymnax'] = None; import tsc_env.jax"
+    ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "pip install '.[jax]'" in ran.stderr.splitlines()[-1]
 
 
 @pytest.mark.parametrize("package", [tsc_env, tsc_baselines])

@@ -1,0 +1,63 @@
+"""The agents that look no further than this step. Each returns a target for every seat."""
+
+from collections.abc import Callable
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..game.arrays import WAIT
+from ..game.rules import Rules
+from .game import Game, apart, available, instant_of, length, nearest, speeds_of
+
+
+def random(rules: Rules, game: Game, key: Array) -> Array:
+    """Any object that the seat can still have."""
+    offered = available(rules, game)
+    to_skip = jax.random.randint(key, (len(offered), 1), 0, offered.sum(axis=1, keepdims=True))
+    return jnp.where(offered.any(axis=1), (offered.cumsum(axis=1) > to_skip).argmax(axis=1), WAIT)
+
+
+def greedy(rules: Rules, game: Game, key: Array) -> Array:
+    """The nearest object. It passes over one that is too late, or not worth the way."""
+    return _nearest_of(game, _worthwhile(rules, game))
+
+
+def voronoi(rules: Rules, game: Game, key: Array) -> Array:
+    """The nearest object that it would reach first. With none: waits in a team, else is greedy."""
+    targets = _nearest_of(game, _worthwhile(rules, game) & _would_be_first(rules, game))
+    may_wait = rules.is_one_team or rules.travel_cost if rules.extras else rules.cooperative
+    return targets if may_wait else jnp.where(targets == WAIT, greedy(rules, game, key), targets)
+
+
+BOTS: dict[str, Callable[[Rules, Game, Array], Array]] = {
+    "random": random,
+    "greedy": greedy,
+    "voronoi": voronoi,
+}
+
+
+def _nearest_of(game: Game, offered: Array) -> Array:
+    found = nearest(jnp.where(offered, game.distances, jnp.inf), game.board.tolerance)
+    return jnp.where(offered.any(axis=1), found, WAIT)
+
+
+def _worthwhile(rules: Rules, game: Game) -> Array:
+    """(players, objects) whether each is in time, and pays for the way that it adds."""
+    if not rules.travel_cost:
+        return available(rules, game)
+    board, added = game.board, game.distances
+    if rules.has_home:
+        added += apart(board.homes, board.objects) - length(board.homes - game.positions)[:, None]
+    return available(rules, game) & (board.values > rules.travel_cost * added)
+
+
+def _would_be_first(rules: Rules, game: Game) -> Array:
+    """(players, objects). A tie that is shared with a rival counts as first."""
+    times = jnp.where(available(rules, game), game.distances / speeds_of(rules)[:, None], jnp.inf)
+    own, theirs, instant = times[:, None], times[None], instant_of(rules, game.board)
+    seats, teams = np.arange(len(times)), np.array(rules.teams)
+    wins_ties = (seats[:, None] <= seats) | ((teams[:, None] != teams) & (rules.ties == "share"))
+    beats = jnp.where(wins_ties[..., None], own <= theirs + instant, own + instant < theirs)
+    return beats.all(axis=1)

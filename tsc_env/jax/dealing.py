@@ -1,0 +1,75 @@
+"""Deals a board from a key, by the same odds as `boards/deal.py` does from a seed."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..boards.recipe import Recipe
+from ..setup.settings import Settings
+from .game import Board
+
+
+def given_parts(settings: Settings) -> Board:
+    """What each recipe fixes, with a row for each. What it leaves to be drawn is 0."""
+    recipes, count = settings.recipes, settings.codec.objects
+    headers = recipes.headers
+    most_cycles = min(settings.rules.max_cycles, 2**31 - 1)
+    return Board(
+        objects=jnp.asarray(np.stack((recipes.object_x, recipes.object_y), axis=-1)[:, :count]),
+        values=jnp.asarray(recipes.values[:, :count]),
+        appear=jnp.asarray(recipes.appear[:, :count]),
+        starts=jnp.asarray(recipes.starts),
+        homes=jnp.asarray(recipes.homes),
+        size=jnp.asarray(np.column_stack((headers["width"], headers["height"]))),
+        deadline=jnp.asarray(headers["deadline"]),
+        max_cycles=jnp.full(len(headers), most_cycles, jnp.int32),
+    )
+
+
+def deal(settings: Settings, key: Array) -> Board:
+    headers, first = settings.recipes.headers, settings.boards[0]
+    index: Array | int = 0
+    if len(headers) > 1:
+        key, choosing = jax.random.split(key)
+        index = jax.random.randint(choosing, (), 0, len(headers))
+    board = jax.tree.map(lambda part: part[index], given_parts(settings))
+
+    def header(name: str) -> Array:
+        return jnp.asarray(headers[name])[index]
+
+    starts = int(headers["draw_starts"].any()) * (1 if first.has_depot else len(board.starts))
+    objects = (first.objects is None) * len(board.objects)
+    if first.whole:
+        places = _distinct_cells(key, first, starts + objects).astype(board.size.dtype)
+    else:
+        low = jnp.stack((header("low_x"), header("low_y")))
+        places = jax.random.uniform(key, (starts + objects, 2), minval=low, maxval=board.size)
+    if objects:
+        board = board._replace(objects=places[starts:])
+    if starts:
+        drawn = jnp.where(header("draw_starts"), places[:starts], board.starts)
+        board = board._replace(
+            starts=drawn, homes=jnp.where(header("goes_back"), drawn, board.homes)
+        )
+    return board
+
+
+def _distinct_cells(key: Array, recipe: Recipe, count: int) -> Array:
+    """(count, 2) whole places, none of them twice or on a start that the recipe fixes."""
+    width, height = map(int, recipe.size)
+    starts = [] if recipe.starts is None else recipe.starts.tolist()
+    taken = {int(y * width + x) for x, y in starts if not (x % 1 or y % 1 or x >= width)}
+    taken = {cell for cell in taken if cell < width * height}
+    # Draw i is a rank among the cells that the draws before it left. From the last to the first,
+    # each pushes the later ranks past itself, which turns them all into ranks among the free cells.
+    order = jnp.arange(count)
+    ranks = jax.random.randint(key, (count,), 0, width * height - len(taken) - order)
+
+    def push_later(ranks: Array, draw: Array) -> tuple[Array, None]:
+        return ranks + ((order > draw) & (ranks >= ranks[draw])), None
+
+    cells, _ = jax.lax.scan(push_later, ranks, order, reverse=True)
+    for cell in sorted(taken):
+        cells += cells >= cell
+    return jnp.stack((cells % width, cells // width), axis=-1)

@@ -1,0 +1,61 @@
+"""Rule 7, and what a step pays: who is winning, and what a team's work has cost."""
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..game.rules import Rules
+from .game import Game
+
+
+def rewards(rules: Rules, kind: str, before: Game, after: Game) -> Array:
+    """(players,) by the reward of this name."""
+    if kind == "win":
+        return jnp.where(after.over, standing(rules, after), 0).astype(after.scores.dtype)
+    if kind in ("points", "margin"):
+        gained = after.scores - before.scores
+        ours = _by_team(rules, gained)
+        return ours if kind == "points" else ours - (gained.sum() - ours) / max(rules.teams)
+    paid = cost(rules, before) - cost(rules, after)
+    if kind == "progress":
+        paid = (before.present & ~after.present).sum() + paid / after.board.span
+    return jnp.full_like(after.scores, paid)
+
+
+def ending(rules: Rules, has_rivals: bool, game: Game) -> dict[str, Array]:
+    """The last step's infos, each (players,). They are 0 until the game is over."""
+    infos = {"is_success": game.finished}
+    if rules.cooperative:
+        infos["cost"] = cost(rules, game)
+    else:
+        infos["points"] = _by_team(rules, game.scores)
+    if has_rivals:
+        infos["outcome"] = standing(rules, game)
+        if not (rules.is_one_team and rules.extras):
+            infos["is_success"] = infos["outcome"] > 0
+    over = jnp.broadcast_to(game.over, game.scores.shape)
+    return {name: jnp.where(over, info, jnp.zeros_like(info)) for name, info in infos.items()}
+
+
+def standing(rules: Rules, game: Game) -> Array:
+    """(players,) 1 if the seat's team leads alone, 0 if it shares the top, -1 if it is behind."""
+    points = _by_team(rules, game.scores)
+    lead = points - jnp.where(_are_teammates(rules), -jnp.inf, points).max(axis=1)
+    # Sums of fractional values differ by their order, and that must not decide a game.
+    equal = (1e-12 if lead.dtype == jnp.float64 else 1e-6) * game.board.values.sum()
+    return jnp.where(jnp.abs(lead) <= equal, 0, jnp.sign(lead)).astype(jnp.int32)
+
+
+def cost(rules: Rules, game: Game) -> Array:
+    if rules.objective == "waiting":
+        return game.waited / (game.board.values > 0).sum()
+    return game.time if rules.objective == "makespan" else game.travelled.sum()
+
+
+def _by_team(rules: Rules, amounts: Array) -> Array:
+    """(players,) the sum over each seat's team."""
+    return jnp.where(_are_teammates(rules), amounts, 0.0).sum(axis=1)
+
+
+def _are_teammates(rules: Rules) -> np.ndarray:
+    return np.equal.outer(rules.teams, rules.teams)
