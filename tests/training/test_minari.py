@@ -1,13 +1,19 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 minari = pytest.importorskip("minari")
+EXAMPLE = Path(__file__).parents[2] / "examples" / "training" / "minari_dataset.py"
 
 
-@pytest.mark.filterwarnings("ignore:`(code_permalink|author|author_email)` is set to None")
-def test_a_dataset_reads_back_and_its_games_play_again(run_example, monkeypatch, tmp_path):
+def test_a_dataset_reads_back_and_its_games_play_again(monkeypatch, tmp_path):
     monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
-    assert "has 3 games" in run_example("minari_dataset", "--teacher", "voronoi", "--games", 3)
+    # In a process of its own, since Minari leaves a temporary folder to the garbage collector.
+    command = [sys.executable, EXAMPLE, "--teacher", "voronoi", "--games", "3"]
+    assert "has 3 games" in subprocess.check_output(command, text=True)
     dataset = minari.load_dataset("tsc/maxmax-v0")
     env = dataset.recover_environment()
     for seed, episode in enumerate(dataset.iterate_episodes()):
