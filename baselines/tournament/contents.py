@@ -38,6 +38,8 @@ _WEIGHTS = (
 )
 _PATH = re.compile(r"[/\\]|\.[A-Za-z]\w*$")
 _LOADERS = {"load", "loadtxt", "load_file", "fromfile", "read_text", "read_bytes"}
+# The last two are in the body of a class.
+_GLOBAL_LOADS = {"LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS"}
 # These differ from run to run, and say nothing of how an agent plays.
 _PASSING = (io.IOBase, random.Random, np.random.Generator, np.random.RandomState)
 _LOCKS = type(threading.Lock()), type(threading.RLock())
@@ -207,9 +209,11 @@ class _Search:
         return *kind.__bases__, *(members[name] for name in sorted(members))
 
     def _read_function(self, function: types.FunctionType) -> Iterable[Any]:
-        names = sorted(set(self._read_code(function.__code__, function.__doc__)))
+        uses = set(self._read_code(function.__code__, function.__doc__))
+        names = sorted({name for name, _ in uses})
         self._loads |= not _LOADERS.isdisjoint(names)
-        held = [function.__globals__[name] for name in names if name in function.__globals__]
+        loaded = {name for name, operation in uses if operation in _GLOBAL_LOADS}
+        held = [function.__globals__[name] for name in sorted(loaded & function.__globals__.keys())]
         held += _enclosed(function)
         modules = set()
         for each in held:  # It grows, as a user's modules give their parts.
@@ -220,11 +224,12 @@ class _Search:
             held += [extra] if extra else []
         return held
 
-    def _read_code(self, code: types.CodeType, docstring: str | None) -> Iterator[str]:
-        """Yields the names that it uses. Comments, docstrings and line numbers do not count."""
-        yield from code.co_names
+    def _read_code(self, code: types.CodeType, docstring: str | None) -> Iterator[tuple[str, str]]:
+        """Yields each name that it uses, and how. Comments, docstrings and lines do not count."""
         for step in dis.get_instructions(code):
             value = step.argval
+            if step.opcode in dis.hasname:
+                yield value, step.opname
             if isinstance(value, types.CodeType):
                 yield from self._read_code(value, None)
                 continue

@@ -52,6 +52,7 @@ HIDING_PLACES = {
     "pool": lambda w: Pool(["greedy", in_a_closure(w)]),
     "namespace": lambda w: types.SimpleNamespace(act=in_a_closure(w)),
     "global": lambda w: module_of("def f(): return W\ndef act(state, seat): return f()", W=w).act,
+    "inner class": lambda w: module_of("def act(state, seat):\n class A: w = W", W=w).act,
     "module": lambda w: module_of("act = lambda s, seat: c.W", c=module_of("", W=w)).act,
     "class": lambda w: module_of(f"class A:\n W = {w}\n def act(self, s, seat): ...").A,
     "code": lambda w: module_of(f"def act(state, seat): return [{w} for _ in state][0]").act,
@@ -62,6 +63,12 @@ HIDING_PLACES = {
 def test_a_change_is_seen_wherever_it_is_and_no_change_is_not(place):
     old, same, new = (identify(HIDING_PLACES[place](weight)) for weight in (1, 1, 2))
     assert new.change_since(old) and not same.change_since(old) and not same.doubt_since(old)
+
+
+def test_a_global_that_is_only_named_like_an_attribute_does_not_count():
+    text = "def act(state, seat): return state.scores.argmax()"
+    old, new = (identify(module_of(text, scores=[each]).act) for each in (1, 2))
+    assert old == new
 
 
 @pytest.mark.slow
