@@ -9,6 +9,10 @@ from ..boards.recipe import Recipe
 from ..setup.settings import Settings
 from .game import Board
 
+# Scaling a float takes half the random bits that `randint` does. Among so few cells, it gives each
+# its share to within 1 part in 8,000.
+_FEW_CELLS = 2**10
+
 
 def given_parts(settings: Settings) -> Board:
     """What each recipe fixes, with a row for each. What it leaves to be drawn is 0."""
@@ -63,13 +67,19 @@ def _distinct_cells(key: Array, recipe: Recipe, count: int) -> Array:
     taken = {cell for cell in taken if cell < width * height}
     # Draw i is a rank among the cells that the draws before it left. From the last to the first,
     # each pushes the later ranks past itself, which turns them all into ranks among the free cells.
-    order = jnp.arange(count)
-    ranks = jax.random.randint(key, (count,), 0, width * height - len(taken) - order)
+    order = np.arange(count + -count % 8)  # Rows of whole vectors are faster.
+    left = np.maximum(width * height - len(taken) - order, 1).astype(np.uint32)
+    if width * height <= _FEW_CELLS:
+        ranks = (jax.random.uniform(key, order.shape) * left).astype(jnp.uint32)
+    else:
+        ranks = jax.random.randint(key, order.shape, 0, left, jnp.uint32)
 
-    def push_later(ranks: Array, draw: Array) -> tuple[Array, None]:
-        return ranks + ((order > draw) & (ranks >= ranks[draw])), None
+    def push_later(pushed: Array, draw: Array) -> tuple[Array, None]:
+        return pushed + ((order > draw) & (pushed >= ranks[draw])), None
 
-    cells, _ = jax.lax.scan(push_later, ranks, order, reverse=True)
+    unroll = int(np.clip((count - 1) // 2, 1, 16))  # With no loop left, XLA repeats the drawing.
+    cells = jax.lax.scan(push_later, ranks, np.arange(count - 1), reverse=True, unroll=unroll)[0]
+    cells = cells[:count]
     for cell in sorted(taken):
         cells += cells >= cell
     return jnp.stack((cells % width, cells // width), axis=-1)

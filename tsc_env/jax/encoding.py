@@ -1,5 +1,7 @@
 """Observations, masks and actions, entry for entry as docs/environments.md lists them."""
 
+from collections.abc import Iterable
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -11,8 +13,8 @@ from ..game.rules import Rules
 from .game import Game, Moves, apart, available, heeded, length, nearest, range_left, speeds_of
 
 
-def observe(rules: Rules, codec: Codec, game: Game) -> Array:
-    """(players, observation size) float32."""
+def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[Array | int]) -> list[Array]:
+    """A float32 vector for each of these seats."""
     players = _player_features(rules, game)
     objects = _object_features(rules, game)
     if codec.nearest:
@@ -23,7 +25,7 @@ def observe(rules: Rules, codec: Codec, game: Game) -> Array:
     rows = [
         jnp.broadcast_to(each, (count, each.shape[-1] if each.ndim else 1)) for each in features
     ]
-    return jnp.concatenate([row.astype(jnp.float32) for row in rows], axis=1)
+    return [jnp.concatenate([row[seat].astype(jnp.float32) for row in rows]) for seat in seats]
 
 
 def legal_actions(rules: Rules, codec: Codec, game: Game) -> Array:
@@ -55,8 +57,8 @@ def _header(rules: Rules, game: Game) -> list[Array]:
     features = [
         jnp.minimum(game.steps / board.max_cycles, 1.0),
         (board.values * game.present).sum() / board.values.sum(),
-        game.to_come.sum() / (board.values > 0).sum(),
-        jnp.where(game.to_come.any(), until_arrival, 0.0),
+        game.to_come.sum(dtype=float) / (board.values > 0).sum(dtype=float),
+        jnp.where(game.next_arrival < jnp.inf, until_arrival, 0.0),
     ]
     if rules.has_deadline:
         left = range_left(rules, game)[:, None]

@@ -71,8 +71,9 @@ class Engine:
         own_infos = {name: self._own(state, info) for name, info in infos.items()}
         return state._replace(game=after), self._own(state, paid * ~before.over), own_infos
 
-    def observe(self, state: EnvState) -> Array:
-        return self._own(state, encoding.observe(self.rules, self.codec, state.game))
+    def observe(self, state: EnvState) -> list[Array]:
+        seats = list(state.seats) if self.roles.is_drawn else self.roles.learners
+        return encoding.observe(self.rules, self.codec, state.game, seats)
 
     def legal_actions(self, state: EnvState) -> Array:
         if self.codec.actions == "heading":

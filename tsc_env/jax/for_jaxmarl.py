@@ -1,6 +1,6 @@
 """JaxMARL's interface: dicts by agent."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
 
@@ -80,7 +80,8 @@ class JaxMarlEnv(MultiAgentEnv):
         reset_state: EnvState | None = None,
     ) -> Transition:
         """As `step_env`, but a game that ends gives way to `reset_state`, or to one from `key`."""
-        stepping, dealing = jax.random.split(key)
+        # Splitting a key is dear on a CPU, and only bots draw anything in a step.
+        stepping, dealing = jax.random.split(key) if self._engine.roles.bots else (key, key)
         _, state, rewards, dones, infos = self.step_env(stepping, state, actions)
         # JaxMARL's own would work out the observations of both games, and then choose.
         new = self._engine.reset(dealing) if reset_state is None else reset_state
@@ -124,5 +125,5 @@ class JaxMarlEnv(MultiAgentEnv):
         states = jax.vmap(self._engine.begin)(boards)
         return jax.vmap(self.get_obs)(states), states
 
-    def _by_agent(self, rows: Array) -> ByAgent:
+    def _by_agent(self, rows: Iterable[Array]) -> ByAgent:
         return dict(zip(self.agents, rows, strict=True))

@@ -65,7 +65,8 @@ def length(offsets: Array) -> Array:
 
 def apart(places: Array, objects: Array) -> Array:
     """(places, objects) distances."""
-    return length(objects - places[:, None])
+    dx, dy = (objects[:, axis] - places[:, axis, None] for axis in (0, 1))
+    return jnp.sqrt(dx**2 + dy**2)
 
 
 def speeds_of(rules: Rules) -> Array:
@@ -86,14 +87,18 @@ def available(rules: Rules, game: Game) -> Array:
     """(players, objects) whether each is there, and can be had without missing a deadline."""
     board = game.board
     if not rules.has_deadline:
-        return jnp.broadcast_to(game.present, (len(rules.teams), len(game.present)))
+        return _present_by_seat(rules, game)
     beyond = apart(board.homes, board.objects) if rules.has_home else -rules.reach
     return game.distances + beyond <= range_left(rules, game)[:, None] + board.tolerance
 
 
 def heeded(rules: Rules, game: Game) -> Array:
     """(players, objects) those that a player goes for if it names them. Any other is waiting."""
-    return available(rules, game) if rules.has_home else game.distances < jnp.inf
+    return available(rules, game) if rules.has_home else _present_by_seat(rules, game)
+
+
+def _present_by_seat(rules: Rules, game: Game) -> Array:
+    return jnp.broadcast_to(game.present, (len(rules.teams), len(game.present)))
 
 
 def nearest(distances: Array, tolerance: Array) -> Array:

@@ -138,7 +138,7 @@ def _is_finished(rules: Rules, game: Game, has_stood_still: Array) -> Array:
 
 def _is_any_due(game: Game) -> Array:
     """Whether an object is yet to appear, by any deadline."""
-    return game.to_come.any() & (game.next_arrival <= game.board.deadline)
+    return (game.next_arrival < jnp.inf) & (game.next_arrival <= game.board.deadline)
 
 
 def _are_home(board: Board, places: Array) -> Array:
