@@ -58,7 +58,7 @@ def random_legal(masks: np.ndarray) -> np.ndarray:
     return (masks * (1 + _GENERATOR.random(masks.shape, np.float32))).argmax(axis=-1)
 
 
-def time_batch(env: Any, steps: int) -> float:
+def time_batch(env: Any, steps: int, clock: Callable[[], float] = time.process_time) -> float:
     """Game steps a second. A call that only resets a game is timed, but not counted as a step."""
     observations, _ = env.reset(seed=0)
     actions, counted = [], steps * env.num_envs
@@ -69,8 +69,8 @@ def time_batch(env: Any, steps: int) -> float:
             actions.append(_GENERATOR.uniform(-1, 1, env.action_space.shape).astype(np.float32))
         observations, _, ended, cut_off, _ = env.step(actions[-1])
         counted -= (ended | cut_off).reshape(env.num_envs, -1)[:, 0].sum() * (step < steps - 1)
-    began = time.perf_counter()
+    began = clock()
     env.reset(seed=0)
     for action in actions:
         observations, *_ = env.step(action)
-    return counted / (time.perf_counter() - began)
+    return counted / (clock() - began)

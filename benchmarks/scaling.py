@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 import tracemalloc
 from collections.abc import Iterator
 from typing import Any
@@ -35,9 +36,8 @@ print(time.perf_counter() - began)
 def threads() -> Iterator[list[str]]:
     for games in (1024, 4096, 16_384):
         envs = [competition_v0.batch_env(num_envs=games, threads=count) for count in (1, 2)]
-        speeds = np.array([[time_batch(env, 2**20 // games) for env in envs] for _ in range(12)])[
-            1:
-        ]
+        steps, clock = 2**20 // games, time.perf_counter
+        speeds = np.array([[time_batch(env, steps, clock) for env in envs] for _ in range(12)])[1:]
         one, two = (f"{speed:,.0f}" for speed in np.median(speeds, axis=0))
         yield [f"{games:,}", one, two, f"{np.median(speeds[:, 1] / speeds[:, 0]):.2f}×"]
 
