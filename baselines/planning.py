@@ -43,7 +43,10 @@ OBJECTIVES = ("makespan", "distance", "waiting", "points")
 
 @dataclass(frozen=True)
 class Plan:
-    """What `plan_routes` found: a route for each player, and the cost by the objective."""
+    """What `plan_routes` found: the players' `routes`, their `lengths`, and the objective's `cost`.
+
+    It took `seconds`. If it is `closed`, each route returns to its start.
+    """
 
     cost: float  # For the objective "points" it is the points collected, so more is better.
     routes: list[list[Any]]  # of ids: the start, the stops, and the home unless it is closed

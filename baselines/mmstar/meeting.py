@@ -27,7 +27,11 @@ from .search import EXPANDED, NOWHERE, search
 
 @dataclass(frozen=True, eq=False)
 class Meeting:
-    """A place is a cell (x, y) of a grid, or a node of a graph."""
+    """What `find_meeting` found: the place of the `meeting`, its `cost` and the agents' `paths`.
+
+    A place is a cell (x, y) of a grid, or a node of a graph. `expanded`, `expanded_at` and
+    `seconds` say how much work the search took.
+    """
 
     cost: float
     meeting: Any  # the place
@@ -45,11 +49,13 @@ def find_meeting(
     heuristic: str = "auto",
     coordinates: Any = None,
 ) -> Meeting:
-    """The place where agents can meet with the least total "distance" or the least "makespan".
+    """Return the :class:`Meeting` with the least `objective`: total "distance", or "makespan".
 
     `graph` is a grid's `walls[y, x]` or the path of a map, with `starts` as cells (x, y). Or it is
-    a scipy sparse matrix of the cost from node to node, with `starts` as nodes. There the clique
-    and median heuristics need `coordinates`, a row for each node.
+    a scipy sparse matrix of the cost from node to node, with `starts` as nodes.
+
+    `heuristic` guides the search, and changes only how long it takes. On a matrix, the clique and
+    median heuristics need `coordinates`, a row for each node.
     """
     began = clock.now()
     one_of("objective", objective, ("distance", "makespan"))

@@ -11,6 +11,7 @@ import pytest
 
 import tsc_baselines
 import tsc_env
+from tsc_env import kit
 from tsc_env.envs.aec import AecEnv
 from tsc_env.envs.batched import BatchEnv, GymnasiumVectorEnv
 from tsc_env.envs.parallel import PettingZooParallelEnv
@@ -144,6 +145,20 @@ def test_without_the_extra_jax_says_what_to_install():
     script = "import sys; sys.modules['gymnax'] = None; import tsc_env.jax"
     ran = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert "pip install '.[jax]'" in ran.stderr.splitlines()[-1]
+
+
+@pytest.mark.parametrize("package", [tsc_env, tsc_baselines])
+def test_every_public_function_names_its_arguments_and_what_it_returns(package):
+    for function in filter(inspect.isfunction, map(vars(package).get, package.__all__)):
+        words = set(re.findall(r"\w+", function.__doc__))
+        unnamed = inspect.signature(function).parameters.keys() - words
+        assert not unnamed or "run_tournament" in words, (function.__name__, unnamed)
+        assert words & {"Return", "Returns"}, function.__name__
+
+
+def test_the_manual_lists_all_of_the_kit():
+    page = (Path(__file__).parents[2] / "docs" / "guides" / "compiled.md").read_text("utf-8")
+    assert [name for name in kit.__all__ if f"`{name}`" not in page] == []
 
 
 @pytest.mark.parametrize("package", [tsc_env, tsc_baselines])

@@ -18,10 +18,10 @@ _DRAW = 2**32  # What the agents' seed is used for here. They use small numbers 
 
 
 class Pool:
-    """Give it as `bots`. Each episode's seed draws one of `agents`, as often as its weight says.
+    """Give it as `bots`. Each episode's seed draws one of `agents`, as `weights` say.
 
-    It is live: what you add or reweigh counts from each game's next episode on. The last step's
-    `info["rival"]` is the index that was drawn.
+    With no weights, all are drawn equally often. It is live: what you add or reweigh counts from
+    each game's next episode on. The last step's `info["rival"]` is the index that was drawn.
     """
 
     def __init__(self, agents: Sequence[AgentLike], weights: Sequence[float] | None = None) -> None:

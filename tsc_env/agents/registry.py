@@ -22,10 +22,10 @@ _MADE_PLAINLY: "weakref.WeakSet[type]" = weakref.WeakSet()
 
 
 def make_agent(agent: AgentLike, /, **options: Any) -> Agent:
-    """An agent from its name, class or function. One that is already made is returned as it is.
+    """Return the agent that `agent` names, or that its class or function makes, or itself.
 
     A name is one in the entry-point group `tsc_env.agents`, or a dotted path to your own class or
-    function. Options follow a colon, as in "maxmax:depth=10,width=8", or are given as keywords.
+    function. Its `options` are keywords, or follow a colon, as in "maxmax:depth=10,width=8".
     A value that holds a comma goes in quotes, as in 'sb3:path="lr=0.1,seed=2/model.zip"'.
     """
     source: Any = agent

@@ -18,7 +18,7 @@ _SAME = 1e-9  # Another processor or compiler may round the last digits differen
 
 
 def load_replay(path: FilePath) -> Replay:
-    """The :class:`Replay` in the file at `path`.
+    """Return the :class:`Replay` in the file at `path`.
 
     It is played again through the rules, and refused if it ends another way.
     """

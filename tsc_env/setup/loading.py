@@ -20,9 +20,9 @@ def load(
     objects: int | None = None,
     seed: int = 0,
 ) -> Instance:
-    """The board in the file at `path`, with what the file leaves out drawn from `seed`.
+    """Return the board in the file at `path`, with what the file leaves out drawn from `seed`.
 
-    The file may be TSPLIB, MovingAI, CSV or JSON.
+    The file may be TSPLIB, MovingAI, CSV, JSON or an orienteering problem.
 
     A file without starts gets `players` of them, 2 by default, and a map gets `objects` objects,
     21 by default. To draw them anew for every game, pass the path itself as `instance=`.
