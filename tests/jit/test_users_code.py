@@ -102,3 +102,23 @@ def test_with_indices_checked_our_direct_kernels_refuse_other_types(project):
         """,
     )
     assert project.run(NUMBA_BOUNDSCHECK="1")[0].split() == ["1", "2", *["refused"] * 3]
+
+
+def test_a_helper_is_linked_though_its_first_caller_is_optimised_away(project):
+    source = """
+@subroutine
+def shared(n): return n + 1
+@inline
+def first(n): return 2 * shared(n)
+@inline
+def second(n): return 3 * shared(n)
+@kernel
+def f(n):
+    total = 0
+    if n * 0:
+        total += first(n)
+    return total + second(n)
+print(f(1))
+"""
+    project.write("main.py", "from tsc_env.kit import inline, kernel, subroutine" + source)
+    assert project.run()[0] == "6"

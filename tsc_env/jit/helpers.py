@@ -5,7 +5,7 @@ That doubles the time to compile. It also unrolls a loop for an unknown length, 
 cannot undo once it knows the length. Here a helper stays LLVM's code until a kernel links it.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from numba.core import compiler, errors, types
@@ -77,8 +77,7 @@ def register_helper(function: Callable[..., Any], is_inlined: bool) -> None:
 
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         helper = compiled[signature.args]
-        for library in _with_callees(helper.library, set()):
-            context.active_code_library.add_linking_library(library)
+        _link(context.active_code_library, helper.library)
         result = context.call_internal(builder, helper.fndesc, signature, values)
         # A helper counts no references. A caller that does must count the arrays that it gets.
         return impl_ret_borrowed(context, builder, signature.return_type, result)
@@ -105,10 +104,13 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], is_inline
     return pipeline.compile_extra(function)
 
 
-def _with_callees(library: Any, seen: set[Any]) -> Iterator[Any]:
-    """Callers come first, since the linker drops a function that nothing has called yet."""
-    if library not in seen:
-        seen.add(library)
-        yield library
-        for callee in library._linking_libraries if isinstance(library, _Unfinished) else ():
-            yield from _with_callees(callee, seen)
+def _link(caller: Any, helper: Any) -> None:
+    """Put each function after all that call it: the linker drops one that nothing has called yet.
+
+    An earlier place will not do, since the call that it was for may be optimised away.
+    """
+    needed = dict.fromkeys([helper, *helper._linking_libraries])  # Its own list is in order too.
+    earlier = caller._linking_libraries
+    earlier[:] = [library for library in earlier if library not in needed]
+    for library in needed:
+        caller.add_linking_library(library)
