@@ -7,7 +7,7 @@ from twin import Twin
 
 import tsc_env
 from tsc_env import WAIT, InputError, make_agent
-from tsc_env.game.nearest import _list_by_insertion, list_nearest
+from tsc_env.game.nearest import list_by_insertion, list_nearest
 from tsc_env.jit.compiler import kernel
 
 SETTINGS = [
@@ -145,7 +145,7 @@ def test_a_flood_that_was_kept_is_not_used_on_another_map():
 
 @kernel
 def listed_both_ways(distances, first, second, most):
-    return list_nearest(distances, 1.0, first, most), _list_by_insertion(
+    return list_nearest(distances, 1.0, first, most), list_by_insertion(
         distances, 1.0, second, most
     )
 

@@ -57,6 +57,13 @@ def test_relaxing(dtype):
     assert_alike(lambda steps: lanes.relax(steps, (0, 1, 2, 0)), steps)
 
 
+@pytest.mark.parametrize("floor", [0, 1, 2**30, 2**31 - 1])
+def test_the_least_from_a_floor(floor):
+    keys = np.random.default_rng(0).integers(0, 2**31 - 1, (2, 24), np.int32)
+    keys[1, 9] = 0
+    assert_alike(lambda keys, floor: lanes.least_from(keys, 1, floor[0]), keys, np.array([floor]))
+
+
 def test_rounding_and_what_is_not_a_number():
     def reduce(numbers, out):
         one, other = lanes.load(numbers, (0, 0)), lanes.load(numbers, (1, 0))

@@ -23,8 +23,9 @@ from .layout import (
     Learners,
     count_features,
 )
+from .listing import list_objects
 from .moves_as_actions import compass_actions, heading_actions, target_actions
-from .observations import list_objects, observe
+from .observations import observe
 from .own_observations import Encoder, Seen, encode, space_of
 from .seen_batch import seen_batch
 
@@ -234,7 +235,7 @@ def _view(
     masks: np.ndarray,
 ) -> None:
     for g in range(len(games.game)):
-        list_objects(games, learners, learners.listing, g, 0)
+        list_objects(games, scratch, learners, learners.listing, g)
         observe(games, grid, scratch, learners, observations, g, 0)
         actions.write_mask(games, grid, learners, masks, g, 0)
 

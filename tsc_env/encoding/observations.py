@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..game.arrays import Games, Grid, Scratch, board_of
-from ..game.nearest import list_nearest
 from ..game.paths import cell_at
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
@@ -17,17 +16,7 @@ from .layout import (
     count_features,
     seat_after,
 )
-from .sight import hide_objects, hide_players
-
-
-@inline
-def list_objects(
-    games: Games, learners: Learners, listing: np.ndarray | None, g: int, row: int
-) -> None:
-    """With `nearest`, choose the objects that the learner is shown. It comes before `observe`."""
-    if listing is not None:
-        distances = games.distances[g, unsigned(learners.seats[g, row])]
-        list_nearest(distances, games.game[g].tolerance, listing[g, row], learners.listed)
+from .sight import hide_objects, hide_players, range_of
 
 
 @inline
@@ -112,14 +101,20 @@ def _write_objects(
     """`hidden` has a bit for each seat that is out of sight."""
     seat, listed = unsigned(learners.seats[g, row]), learners.listed
     if listing is None:
-        _write_all(games, entries, g, seat, listed, hidden)
+        _write_all(games, entries, g, seat, listed, hidden, learners.sight)
     else:
-        _write_nearest(games, listing[g, row], entries, g, seat, listed, hidden)
+        _write_nearest(games, listing[g, row], entries, g, seat, listed, hidden, learners.sight)
 
 
 @inline
 def _write_all(
-    games: Games, entries: np.ndarray, g: int, seat: int, listed: int, hidden: int
+    games: Games,
+    entries: np.ndarray,
+    g: int,
+    seat: int,
+    listed: int,
+    hidden: int,
+    sight: float | None,
 ) -> None:
     scales, board = _scales(games, g, seat), board_of(games, g)
     for block in range(0, listed, WIDTH):
@@ -132,6 +127,8 @@ def _write_all(
         y = lanes.load(games.object_y, (board, block))
         worth = lanes.load(games.worth, (g, block))
         mine = lanes.load(games.distances, (g, seat, block))
+        if sight is not None:
+            worth = lanes.where(mine <= range_of(games, sight, g), worth, 0.0)
         _write_block(entries, block, listed, scales, (x, y, worth, mine, theirs))
 
 
@@ -144,6 +141,7 @@ def _write_nearest(
     seat: int,
     listed: int,
     hidden: int,
+    sight: float | None,
 ) -> None:
     scales, board = _scales(games, g, seat), board_of(games, g)
     for block in range(0, listed, WIDTH):
@@ -158,6 +156,8 @@ def _write_nearest(
         worth = lanes.gather(games.worth[g], listing, block)
         worth = lanes.where(lanes.counting_from(block) < games.game[g].on_field, worth, 0.0)
         mine = lanes.gather(games.distances[g, seat], listing, block)
+        if sight is not None:
+            worth = lanes.where(mine <= range_of(games, sight, g), worth, 0.0)
         _write_block(entries, block, listed, scales, (x, y, worth, mine, theirs))
 
 

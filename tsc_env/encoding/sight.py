@@ -7,8 +7,8 @@ from ..game.floods import steps_between
 from ..game.grid import is_clear
 from ..game.open_field import length
 from ..game.paths import cell_at
-from ..jit.compiler import inline
-from .layout import Learners, count_features, seat_after
+from ..jit.compiler import inline, unsigned
+from .layout import OBJECT_FEATURES, Learners, count_features, seat_after
 
 
 @inline
@@ -16,7 +16,7 @@ def sees(games: Games, sight: float | None, g: int, seat: int, obj: int) -> bool
     """Whether an object that is there is within sight."""
     if sight is None:
         return True
-    return games.distances[g, seat, obj] <= sight + games.game[g].tolerance
+    return games.distances[g, seat, obj] <= range_of(games, sight, g)
 
 
 @inline
@@ -44,6 +44,12 @@ def hide_players(
 
 
 @inline
+def range_of(games: Games, sight: float, g: int) -> float:
+    """The distance of the farthest that is seen."""
+    return sight + games.game[g].tolerance
+
+
+@inline
 def hide_objects(
     games: Games,
     learners: Learners,
@@ -53,16 +59,16 @@ def hide_objects(
     g: int,
     row: int,
 ) -> None:
-    """The value on the field then counts only what is seen."""
+    """Count only the value that is seen, and blank the extra rules' features of the rest."""
     if sight is None:
         return
-    seat, listed, value = learners.seats[g, row], learners.listed, 0.0
-    for obj in range(games.game[g].objects):
+    seat, listed, value = unsigned(learners.seats[g, row]), learners.listed, 0.0
+    for obj in range(games.worth.shape[1]):
         value += games.worth[g, obj] * sees(games, sight, g, seat, obj)
     entries[1] = value * games.game[g].per_total_value
-    for place in range(listed):
-        if not sees(games, sight, g, seat, object_at(learners.listing, g, row, place)):
-            for feature in range(count_features(learners.extras)[2]):
+    for feature in range(OBJECT_FEATURES, count_features(learners.extras)[2]):
+        for place in range(listed):
+            if not sees(games, sight, g, seat, object_at(learners.listing, g, row, place)):
                 table[feature * listed + place] = 0.0
 
 
@@ -88,7 +94,7 @@ def hide_from_mask(
 def is_hidden(
     games: Games, grid: Grid | None, scratch: Scratch, sight: float, g: int, seat: int, other: int
 ) -> bool:
-    limit = sight + games.game[g].tolerance
+    limit = range_of(games, sight, g)
     return _apart(games, grid, scratch, g, seat, other, limit) > limit
 
 

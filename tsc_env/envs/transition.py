@@ -8,7 +8,8 @@ from ..boards.deal import NEXT_GAME, deal
 from ..boards.packed_recipes import PackedRecipes
 from ..encoding.actions import decode, write_mask
 from ..encoding.layout import Learners
-from ..encoding.observations import list_objects, observe
+from ..encoding.listing import list_objects
+from ..encoding.observations import observe
 from ..encoding.rewards import reward_of
 from ..game.arrays import CUT_OFF, FINISHED, MOST_POINTS, PLAYING, Games, Grid, Scratch, record
 from ..game.outcome import cost_so_far, points_of, standing
@@ -54,6 +55,8 @@ def dimensions(shard: Shard, observations: np.ndarray, masks: np.ndarray) -> tup
         *games.distances.shape[1:],
         *games.players.shape[1:],
         *shard.scratch.reached_at.shape,
+        *shard.scratch.keys.shape,
+        *_sizes(learners.listing),
         *shard.moves.shape[1:],
         *learners.seats.shape[1:],
         *shard.endings.shape[1:],
@@ -65,6 +68,13 @@ def dimensions(shard: Shard, observations: np.ndarray, masks: np.ndarray) -> tup
         learners.listed,
         _or_zero(learners.extras),
     )
+
+
+@inline
+def _sizes(listing: np.ndarray | None) -> tuple[int, int]:
+    if listing is None:
+        return 0, 0
+    return listing.shape[1], listing.shape[2]
 
 
 @inline
@@ -105,8 +115,7 @@ def transition(
             g = unsigned(index)
             if shard.requests[g] != KEEP:
                 _deal_next(shard, grid, g)
-            for row in range(rows):
-                list_objects(games, learners, learners.listing, g, row)
+            list_objects(games, shard.scratch, learners, learners.listing, g)
         for index in range(first, last):
             g = unsigned(index)
             game = games.game[g]

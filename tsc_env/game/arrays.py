@@ -139,6 +139,7 @@ class Scratch(NamedTuple):
     """Working space, of which each thread has its own."""
 
     reached_at: np.ndarray  # (players, slots) how long until the player reaches the object
+    keys: np.ndarray  # (players, slots) int32, for listing the nearest objects
     work: np.ndarray  # (2, cells) int32, for laying out a board
     floods: np.ndarray  # (floods,) FLOOD: searches from points, kept from step to step
     flooded: np.ndarray  # (floods, 2, cells) int32: each one's distances and its queue
@@ -179,6 +180,7 @@ def allocate_scratch(games: Games, grid: Grid | None) -> Scratch:
         floods = each * min(count, max(_FLOOD_CELLS // (each * cells), 1)) + 1
     return Scratch(
         reached_at=np.empty((players, slots)),
+        keys=np.empty((players, slots), np.int32),
         work=np.empty((2, cells), np.int32),
         floods=np.zeros(floods, FLOOD),
         flooded=np.zeros((floods, 2, flood_cells), np.int32),  # Untouched, it takes no memory.

@@ -29,7 +29,7 @@ def nearest(distances: np.ndarray, tolerance: float) -> int:
 def list_nearest(distances: np.ndarray, tolerance: float, listing: np.ndarray, most: int) -> int:
     """List up to `most` objects, nearest first, leaving out those at inf. Returns how many."""
     count = _list_by_rank(distances, tolerance, listing, most) if len(distances) <= _FEW else -1
-    return count if count >= 0 else _list_by_insertion(distances, tolerance, listing, most)
+    return count if count >= 0 else list_by_insertion(distances, tolerance, listing, most)
 
 
 @inline
@@ -61,7 +61,7 @@ def _list_by_rank(distances: np.ndarray, tolerance: float, listing: np.ndarray, 
 
 
 @subroutine
-def _list_by_insertion(
+def list_by_insertion(
     distances: np.ndarray, tolerance: float, listing: np.ndarray, most: int
 ) -> int:
     count, bound = 0, np.inf

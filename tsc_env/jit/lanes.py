@@ -41,6 +41,15 @@ def relax(steps: np.ndarray, index: Index) -> int:
 
 
 @register
+def least_from(keys: np.ndarray, row: int, floor: int) -> int:
+    """The least int32 that is `floor` or more, in a row of whole blocks with none negative.
+
+    If there is none, it is the least of all.
+    """
+    return int(min(keys[row], key=lambda key: (key < floor, key)))
+
+
+@register
 def prefetch(array: np.ndarray, index: Index) -> None:
     """Ask the processor to bring an entry into its cache, without waiting for it."""
 

@@ -1,5 +1,6 @@
 """Teaches numba the lanes of `lanes.py`: their types, and the LLVM instructions for each use."""
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -70,6 +71,21 @@ class _Emitter:
         builder.store(builder.select(is_shorter, offered, own), pointers[0], align=1)
         return builder.zext(builder.bitcast(is_shorter, ir.IntType(WIDTH)), _INT64)
 
+    def least_from(self) -> Any:
+        """Subtracting the floor wraps what is below it round to the largest unsigned numbers."""
+        builder, floor = self._builder, self._builder.trunc(self._whole(2), _INT32)
+        keys = self._context.make_array(self._types[0])(self._context, builder, self._values[0])
+        floors, length = self._spread(floor), builder.extract_value(keys.shape, 1)
+        least = cgutils.alloca_once_value(builder, ir.Constant(floors.type, [-1] * WIDTH))
+
+        def lesser(first: Any, second: Any) -> Any:
+            return builder.select(builder.icmp_unsigned("<", first, second), first, second)
+
+        with cgutils.for_range_slice(builder, _INT64(0), length, _INT64(WIDTH)) as (block, _):
+            lanes = builder.load(self._block(0, [self._whole(1), block]), align=1)
+            builder.store(lesser(builder.load(least), builder.sub(lanes, floors)), least)
+        return builder.zext(builder.add(self._reduce(builder.load(least), lesser), floor), _INT64)
+
     def prefetch(self) -> Any:
         place = self._builder.bitcast(self._pointer(0, self._index(1)), cgutils.voidptr_t)
         for_reading, keep_near, is_data = _INT32(0), _INT32(3), _INT32(1)
@@ -129,10 +145,10 @@ class _Emitter:
         return self._call(f"fabs.v{WIDTH}f64", self._values[0].type, self._values[0])
 
     def least(self) -> Any:
-        return self._reduce(lambda first, second: self._choose("<", first, second))
+        return self._reduce(self._values[0], functools.partial(self._choose, "<"))
 
     def total(self) -> Any:
-        return self._reduce(self._builder.fadd)
+        return self._reduce(self._values[0], self._builder.fadd)
 
     def bits(self) -> Any:
         return self._builder.zext(self._builder.bitcast(self._values[0], ir.IntType(WIDTH)), _INT64)
@@ -213,8 +229,7 @@ class _Emitter:
         better = self._builder.fcmp_ordered(comparison, first, second)
         return self._builder.select(better, first, second)
 
-    def _reduce(self, combine: Callable[[Any, Any], Any]) -> Any:
-        lanes = self._values[0]
+    def _reduce(self, lanes: Any, combine: Callable[[Any, Any], Any]) -> Any:
         while lanes.type.count > 1:
             lanes = combine(*self._halves(lanes))
         return self._builder.extract_element(lanes, _INT32(0))
@@ -256,6 +271,7 @@ _RESULTS = {
     "count_bits": types.int64,
     "bit_length": types.int64,
     "relax": types.int64,
+    "least_from": types.int64,
 }
 
 

@@ -1,0 +1,66 @@
+"""With `nearest`, chooses the objects that each learner is shown, in `game/nearest.py`'s order.
+
+Each object gets a *key*: its distance in *ticks* of one tolerance, above the bits of its index. The
+keys are then in that order, and the next of them can be found with no branch to mispredict.
+"""
+
+import numpy as np
+
+from ..game.arrays import Games, Scratch
+from ..game.nearest import list_by_insertion
+from ..jit import lanes
+from ..jit.compiler import inline, unsigned
+from ..jit.lanes import WIDTH
+from .layout import Learners
+
+_TICK = 2**10
+_FARTHEST = 2**31 - 2 * _TICK
+_ROUNDER = 1.5 * 2**52 * _TICK  # A float this large keeps only whole ticks.
+
+
+@inline
+def list_objects(
+    games: Games, scratch: Scratch, learners: Learners, listing: np.ndarray | None, g: int
+) -> None:
+    """It comes before `observe`."""
+    if listing is None:
+        return
+    tolerance, count = games.game[g].tolerance, min(learners.listed, games.game[g].on_field)
+    has_keys = games.worth.shape[1] <= _TICK
+    if has_keys:
+        _write_keys(games, learners, scratch.keys, g)
+        _take_least(scratch.keys, listing[g], count)
+    for row in range(listing.shape[1]):
+        if not (has_keys and _turn_into_objects(scratch.keys, listing[g, row], row, count)):
+            distances = games.distances[g, unsigned(learners.seats[g, row])]
+            list_by_insertion(distances, tolerance, listing[g, row], learners.listed)
+
+
+@inline
+def _write_keys(games: Games, learners: Learners, keys: np.ndarray, g: int) -> None:
+    scale = _TICK / games.game[g].tolerance
+    for row in range(learners.seats.shape[1]):
+        for block in range(0, keys.shape[1], WIDTH):
+            distances = lanes.load(games.distances, (g, unsigned(learners.seats[g, row]), block))
+            ticks = lanes.minimum(distances * scale + _ROUNDER - _ROUNDER, _FARTHEST)
+            lanes.store(keys, (row, block), ticks + lanes.counting_from(block), WIDTH)
+
+
+@inline
+def _take_least(keys: np.ndarray, taken: np.ndarray, count: int) -> None:
+    """The rows take turns, so that the processor can overlap their work."""
+    for place in range(count):
+        for row in range(len(taken)):
+            floor = taken[row, unsigned(place - 1)] + 1 if place else 0
+            taken[row, place] = lanes.least_from(keys, row, floor)
+
+
+@inline
+def _turn_into_objects(keys: np.ndarray, taken: np.ndarray, row: int, count: int) -> bool:
+    """Returns whether their order is sure. Objects that are one tick apart may be tied or not."""
+    tick, is_sure = -2, True
+    for place in range(count):
+        is_sure &= taken[place] // _TICK != tick + 1
+        tick, taken[place] = taken[place] // _TICK, taken[place] % _TICK
+    following = lanes.least_from(keys, row, max(tick + 1, 0) * _TICK) // _TICK
+    return is_sure and following != tick + 1 and tick < _FARTHEST // _TICK
