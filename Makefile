@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: demo test test-all lint site benchmark
 
 demo: $(VENV)/.core
-	$(VENV)/bin/tsc-env tournament --games 8 --workers 2
+	$(VENV)/bin/tsc-env tournament random greedy voronoi maxmax ppo --games 100 --workers 2
 
 test: $(VENV)/.test
 	$(VENV)/bin/python -m pytest -q -n 2 --dist worksteal

@@ -9,11 +9,13 @@ if TYPE_CHECKING:
     from .planning import Plan, plan_routes
     from .scorecard.run import Scorecard, run_scorecard
     from .solver.solving import Solution, solve
+    from .tournament.comparison import Comparison
     from .tournament.run import run_tournament
     from .tournament.standings import Standings
     from .tournament.suites import Suite
 
 __all__ = [
+    "Comparison",
     "Meeting",
     "Plan",
     "Scorecard",
@@ -34,6 +36,7 @@ _HOMES = {
     **dict.fromkeys(("Plan", "plan_routes"), ".planning"),
     **dict.fromkeys(("Scorecard", "run_scorecard"), ".scorecard.run"),
     **dict.fromkeys(("Solution", "solve"), ".solver.solving"),
+    "Comparison": ".tournament.comparison",
     "exploit": ".exploiter.run",
     "run_tournament": ".tournament.run",
     "Standings": ".tournament.standings",

@@ -1,17 +1,21 @@
 """`tsc-env scorecard`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import labelled
 
-from ..scorecard.run import PLOTS, kind_of_file, run_scorecard
+from ..scorecard.card import shipped_trials
+from ..scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
 from ..scorecard.writers import tables_of
+from ..tournament.comparison import Comparison, check_pair, table_of
 from .destinations import check_outputs
 from .output import AsJson, print_json, print_table, printable, progress_bar
-from .tournament import SUITE_CHOICES, Cluster, Timeout, Workers
+from .tournament import SUITE_CHOICES, Cluster, Pair, Timeout, Workers
 
 _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are runs of one method."
 
@@ -34,6 +38,7 @@ def scorecard(
     workers: Workers = 1,
     cluster: Cluster = None,
     move_timeout: Timeout = None,
+    compare: Pair = None,
     as_json: AsJson = False,
 ) -> None:
     """Put your agents through a fixed test on every suite, beside the baselines' results."""
@@ -42,6 +47,9 @@ def scorecard(
         if path and kind_of_file(path) not in kinds:
             raise InputError(f"{path}: for that flag the name must end in {' or '.join(kinds)}")
     check_outputs(files := [path for path, _ in wanted if path], [])
+    if compare:  # A slip shows now, and not after the games.
+        names = [labelled(agent)[0] for agent in agents or []]
+        check_pair(*compare, dict.fromkeys(names + [row[0] for row in shipped_trials()]))
     with progress_bar() as show:
         card = run_scorecard(
             agents or [],
@@ -52,12 +60,29 @@ def scorecard(
             move_timeout=move_timeout,
             progress=lambda done, total: show(done, total, f"{done:,} boards"),
         )
+    comparisons = _comparisons(card, *compare) if compare else []
     if as_json:
-        print_json(card.to_dict())
+        compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
+        print_json(card.to_dict() | compared)
     else:
         for table in tables_of(card.rows):
             print_table(table)
-        for each in card.left_out:
-            print(printable("{method} was left out of {suite}: {reason}".format(**each)))
+        if comparisons:
+            print_table(table_of(comparisons))
+        elif compare:
+            print(printable("No suite has rows of both {} and {}.".format(*compare)))
+        for note in notes_of(card):
+            print(printable(note))
     for path in files:
         card.save(path)
+
+
+def _comparisons(card: Scorecard, first: str, second: str) -> list[Comparison]:
+    """On each suite that both could play."""
+    rows = {(row.method, row.suite) for row in card.rows}
+    rows -= {(each["method"], each["suite"]) for each in card.left_out}
+    return [
+        card.compare(first, second, suite)
+        for suite in dict.fromkeys(row.suite for row in card.rows)
+        if {(first, suite), (second, suite)} <= rows
+    ]

@@ -1,21 +1,23 @@
 """`tsc-env match` and `tsc-env tournament`."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from tsc_env import InputError
+from tsc_env.internal.toolbox import labelled
 
 from ..exploiter import run as exploiter
 from ..exploiter.agent import WIDTH
+from ..tournament.comparison import check_pair, table_of
 from ..tournament.export import write_csv, write_replays
 from ..tournament.report import write_report
 from ..tournament.run import run_tournament
-from ..tournament.standings import Standings
-from ..tournament.suites import SUITES
-from ..tournament.tables import tables_of
+from ..tournament.standings import Standings, tables_of
+from ..tournament.suites import BASELINES, SUITES
 from .destinations import ReplayFile, check_outputs, check_replay_file
 from .flags import with_game_flags
 from .output import AsJson, print_json, print_table, printable, progress_bar
@@ -28,6 +30,10 @@ Workers = Annotated[int, Option(help="How many processes play at once.")]
 Cluster = Annotated[str | None, Option(help="Play on the Dask scheduler at this address.")]
 Timeout = Annotated[
     float | None, Option(help="An agent that takes more seconds forfeits the game.")
+]
+Pair = Annotated[
+    tuple[str, str] | None,
+    Option(metavar="FIRST SECOND", help="Give the difference of these two, paired by board."),
 ]
 
 
@@ -42,14 +48,15 @@ def match(
     replay: ReplayFile = None,
     workers: Workers = 1,
     move_timeout: Timeout = None,
+    compare: Pair = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
     """Play agents against each other, all in the same games."""
     check_replay_file(replay, options.get("instance", []))
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
-    standings = _run(agents, games=games, together=True, **options)
-    _show(standings, as_json, is_match=True)
+    standings = _run(agents, compare, games=games, together=True, **options)
+    _show(standings, as_json, is_match=True, pair=compare)
     if replay:
         write_replays(standings, replay)
 
@@ -71,6 +78,7 @@ def tournament(
     workers: Workers = 1,
     cluster: Cluster = None,
     move_timeout: Timeout = None,
+    compare: Pair = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
@@ -81,8 +89,8 @@ def tournament(
         raise InputError(f"--report writes a web page, so its name ends in .html; got {report}")
     check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
-    standings = _run(agents or None, games=games, out=out, cluster=cluster, **options)
-    _show(standings, as_json, is_match=False)
+    standings = _run(agents or None, compare, games=games, out=out, cluster=cluster, **options)
+    _show(standings, as_json, is_match=False, pair=compare)
     if csv:
         write_csv(standings, csv)
     if report:
@@ -121,7 +129,10 @@ def exploit(
         write_replays(found, replay)
 
 
-def _run(agents: list[str] | None, **arguments: Any) -> Standings:
+def _run(agents: list[str] | None, pair: tuple[str, str] | None, **arguments: Any) -> Standings:
+    if pair:  # A slip shows now, and not after the games.
+        listed = agents or [name for names in BASELINES.values() for name in names]
+        check_pair(*pair, dict.fromkeys(labelled(agent)[0] for agent in listed))
     counts: list[int] = []
     with progress_bar() as show:
 
@@ -136,11 +147,16 @@ def _run(agents: list[str] | None, **arguments: Any) -> Standings:
     return standings
 
 
-def _show(standings: Standings, as_json: bool, is_match: bool) -> None:
+def _show(
+    standings: Standings, as_json: bool, is_match: bool, pair: tuple[str, str] | None = None
+) -> None:
     if as_json:
-        print_json(standings.to_dict())
+        compared = {"comparison": asdict(standings.compare(*pair))} if pair else {}
+        print_json(standings.to_dict() | compared)
         return
     for table in tables_of(standings, is_match):
         print_table(table)
+    if pair:
+        print_table(table_of([standings.compare(*pair)]))
     if standings.note:
         print(standings.note)

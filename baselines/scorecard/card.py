@@ -48,11 +48,16 @@ class Row:
         return self.unfinished / self.runs, (self.cost or 0.0) - (self.score or 0.0)
 
 
+def results_of(trials: Sequence[Trial]) -> np.ndarray:
+    """(runs, boards), with NaN for a board that was not finished."""
+    return np.array([trial.results for trial in trials], float)
+
+
 def make_row(
     method: str, suite: SuiteLike, trials: Sequence[Trial], version: Any, shipped: bool
 ) -> Row:
     suite = find_suite(suite)
-    results = np.array([trial.results for trial in trials], float)
+    results = results_of(trials)
     whole = results[:, np.isfinite(results).all(axis=0)]
     rules = settings_of(suite).rules
     is_payoff = has_payoffs(rules)

@@ -2,19 +2,23 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tsc_env import InputError
 from tsc_env.internal.toolbox import at_home, is_list, labelled, naming, write_bytes, write_text
-from tsc_env.kit import AgentLike, FilePath, brief
+from tsc_env.kit import AgentLike, FilePath, brief, one_of
 
+from ..tournament.comparison import Comparison, check_pair, compare_results
 from ..tournament.identity import identify
 from ..tournament.playing import Venue
 from ..tournament.suites import FIRST_SUITES, SUITES, Suite, SuiteLike, find_suite
+from ..tournament.tables import as_html
 from . import writers
-from .card import Row, make_row, shipped_rows
+from .card import Row, make_row, results_of, shipped_rows, shipped_trials
 from .trials import BOARDS, PANEL, VERSION, Trial, run_trial, settings_of
 
 Methods = Sequence[AgentLike] | Mapping[str, AgentLike | Sequence[AgentLike]]
@@ -32,6 +36,31 @@ class Scorecard:
 
     rows: list[Row]
     left_out: list[dict[str, str]]
+    # (runs, boards) by method and suite. A user's method stands in for a baseline of its name.
+    _results: dict[tuple[str, str], np.ndarray] = field(
+        default_factory=dict, repr=False, compare=False, kw_only=True
+    )
+
+    def compare(self, first: str, second: str, suite: SuiteLike | None = None) -> Comparison:
+        """The first's figure less the second's on `suite`, paired by board, with its 95% interval.
+
+        Either may be a baseline. The interval covers other runs as well as other boards. A card of
+        one suite needs no `suite`.
+        """
+        figures = {row.suite: row.figure[0] for row in self.rows}
+        if suite is None and len(figures) != 1:
+            raise InputError(f"compare needs a suite, one of {', '.join(figures)}")
+        name = next(iter(figures)) if suite is None else getattr(suite, "name", suite)
+        name = one_of("suite", name, figures)
+        check_pair(first, second, dict.fromkeys(method for method, _ in self._results))
+        for method in (first, second):
+            if (method, name) not in self._results:
+                raise InputError(f"{method} has no row on {name}, so it cannot be compared there")
+        results = {method: self._results[method, name] for method in (first, second)}
+        return compare_results(results, name, figures[name])
+
+    def _repr_html_(self) -> str:
+        return as_html(*writers.tables_of(self.rows), notes=notes_of(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -83,14 +112,23 @@ def run_scorecard(
         return run_trial(name, agent, suite, replace(venue, out=file), show)
 
     rows, left_out = [], []
+    names = [suite.name for suite in chosen]
+    results = {(m, s): results_of([trial]) for m, s, _, trial in shipped_trials() if s in names}
     for suite in chosen:
         for method, own in runs.items():
             trials = [play(f"{method}, run {n}", agent, suite) for n, agent in enumerate(own, 1)]
             if reason := next((trial.left_out for trial in trials if trial.left_out), None):
                 left_out.append({"method": method, "suite": suite.name, "reason": reason})
+                results.pop((method, suite.name), None)
             else:
                 rows.append(make_row(method, suite, trials, versions[method][0], shipped=False))
-    return Scorecard(rows + [row for each in chosen for row in shipped_rows(each.name)], left_out)
+                results[method, suite.name] = results_of(trials)
+    rows += [row for name in names for row in shipped_rows(name)]
+    return Scorecard(rows, left_out, _results=results)
+
+
+def notes_of(card: Scorecard) -> list[str]:
+    return ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
 
 
 def _choose_suites(given: Any) -> list[Suite]:

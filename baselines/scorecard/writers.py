@@ -45,9 +45,7 @@ def tables_of(rows: Sequence[Row]) -> list[Table]:
         for name in ("unfinished", "forfeits"):
             if any(getattr(row, name) for row in own):
                 columns[name] = [str(getattr(row, name)) for row in own]
-        tables.append(
-            Table(suite, list(columns), list(map(list, zip(*columns.values(), strict=True))))
-        )
+        tables.append(Table.of_columns(suite, columns))
     return tables
 
 

@@ -11,8 +11,9 @@ from tsc_env.kit import AgentLike, FilePath, brief, one_of, whole_number
 from .boards import board_options
 from .playing import Venue, describe, play_fixtures
 from .schedule import schedule
-from .standings import Standings, sum_up
+from .standings import Standings
 from .suites import BASELINES, MAX_SEED, SuiteLike, find_suite
+from .summing import sum_up
 
 Agents = Sequence[AgentLike] | Mapping[str, AgentLike]
 MAX_GAMES = 10_000_000

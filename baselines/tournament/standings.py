@@ -1,25 +1,19 @@
-"""A tournament's games, summed up for each agent."""
+"""A tournament's standings, and the tables in which the terminal and the pages show them."""
 
-import itertools
 import math
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from tsc_env.internal.toolbox import Settings
-from tsc_env.kit import Rules
-
-from .boards import is_one_board, period_of
+from .comparison import Comparison, check_pair, compare_results
 from .outcome import Outcome
-from .payoffs import least_figure
 from .schedule import Fixture
-from .statistics import LEAST_BOARDS, grouped_interval, rating_intervals, ratings, score_interval
+from .tables import Table, as_html, number, with_interval, with_intervals
 
 Played = tuple[Fixture, Outcome]
-_EQUAL_COST = 1e-9
+_MOST_REASONS = 3
 
 
 @dataclass(frozen=True)
@@ -69,6 +63,10 @@ class Standings:
     note: str | None
     played: list[Played] = field(repr=False, compare=False)
     left_out: dict[str, str] = field(default_factory=dict)
+    # (agents, 2, boards): the sum of the figures that rank each on a board, and how many they are
+    _by_board: np.ndarray = field(
+        default_factory=lambda: np.zeros((0, 2, 0)), repr=False, compare=False, kw_only=True
+    )
 
     @property
     def is_cooperative(self) -> bool:
@@ -98,6 +96,27 @@ class Standings:
 
         return sorted(range(len(self.agents)), key=merit)
 
+    def compare(self, first: str, second: str) -> Comparison:
+        """The first's figure less the second's, paired by board, with its 95% interval.
+
+        The figure is the one that the tables lead with: the score, the cost or the payoff. It is
+        from all their games, against the other agents too.
+        """
+        names = [agent.name for agent in self.agents]
+        check_pair(first, second, names)
+        sums, games = self._by_board[[names.index(first), names.index(second)]].swapaxes(0, 1)
+        means = sums / np.where(games > 0, games, np.nan)
+        return compare_results(
+            {first: means[:1], second: means[1:]},
+            suite=self.settings["suite"] or self.settings["scenario"],
+            figure="cost" if self.is_cooperative else "payoff" if self.is_by_payoff else "score",
+            games=games.min(axis=0),
+            with_interval=not self.note,
+        )
+
+    def _repr_html_(self) -> str:
+        return as_html(*tables_of(self), notes=[self.note] if self.note else [])
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {
@@ -108,52 +127,6 @@ class Standings:
             "note": self.note,
             "left_out": self.left_out,
         }
-
-
-def sum_up(
-    names: Sequence[str], played: list[Played], shown: dict[str, Any], settings: Settings
-) -> Standings:
-    period = period_of(settings) or math.inf
-
-    def unit(board: int) -> int:
-        """A board that comes again says little that is new, so intervals count it once."""
-        return int(board % period)
-
-    boards, count = max(unit(fixture.board) for fixture, _ in played) + 1, len(names)
-    results = np.zeros((boards, count, 3))  # losses, draws, wins
-    wins = np.zeros((boards, count, count))
-    for board, halves in _duels(played) if settings.rules.is_one_team else _contests(played):
-        for entrant, own in halves.items():
-            results[unit(board), entrant, own] += 1
-        for first, second in itertools.permutations(halves, 2):
-            wins[unit(board), first, second] += (1 + np.sign(halves[first] - halves[second])) / 2
-
-    note = _why_no_intervals(played, boards, is_one_board(settings))
-    rated, none = ratings(wins.sum(axis=0)).tolist(), (None, None)
-    rating_bounds = [none] * count if note else rating_intervals(wins)
-    agents = []
-    for entrant, name in enumerate(names):
-        losses, draws, won = results[:, entrant].sum(axis=0).astype(int).tolist()
-        scored, games = results[:, entrant] @ [0, 0.5, 1], results[:, entrant].sum(axis=1)
-        agents.append(
-            Standing(
-                name,
-                won,
-                draws,
-                losses,
-                _ratio(scored.sum(), games.sum()),
-                *(none if note else score_interval(scored, games)),
-                rated[entrant],
-                *rating_bounds[entrant],
-                **_own_figures(entrant, played, unit, settings.rules, with_interval=not note),
-            )
-        )
-    total = wins.sum(axis=0)
-    cross = [
-        [_ratio(won, won + lost) for won, lost in zip(*sides, strict=True)]
-        for sides in zip(total, total.T, strict=True)
-    ]
-    return Standings(len(played), agents, cross, shown, note, played)
 
 
 def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
@@ -167,81 +140,59 @@ def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
     }
 
 
-def _contests(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
-    return ((fixture.board, game_results(fixture, outcome)) for fixture, outcome in played)
+def tables_of(standings: Standings, is_match: bool = False) -> list[Table]:
+    """A match keeps the order named, and leaves out what only compares many agents."""
+    order = list(range(len(standings.agents))) if is_match else standings.ranking()
+    agents = [standings.agents[place] for place in order]
+    tables = [_summary(standings, agents, is_match)]
+    if not is_match and len(agents) > 1:
+        rows = [
+            [f"{rank} {agent.name}", *(number(standings.cross_table[row][c], 2) for c in order)]
+            for rank, (row, agent) in enumerate(zip(order, agents, strict=True), 1)
+        ]
+        better = "costs less" if standings.is_cooperative else "earns more"
+        title = f"Share of boards on which the row {better} than the column"
+        title = title if standings.is_one_team else "The row's score against the column"
+        tables.append(Table(title, ["agent", *map(str, range(1, len(order) + 1))], rows))
+    if forfeits := [row for agent in agents for row in _forfeit_rows(agent)]:
+        tables.append(Table("Forfeits", ["agent", "cause", "games"], forfeits, text_columns=2))
+    if left_out := list(map(list, standings.left_out.items())):
+        tables.append(Table("Left out", ["agent", "cause"], left_out, text_columns=2))
+    return tables
 
 
-def _duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
-    """Each pair's games on each board, as one that the lower cost or the higher payoff wins."""
-    costs: dict[int, dict[int, float]] = {}
-    for fixture, outcome in played:
-        cost = outcome.cost if outcome.finished and outcome.cost is not None else math.inf
-        if outcome.payoffs and outcome.forfeiter is None:
-            cost = -(outcome.payoffs[0] or 0.0)
-        costs.setdefault(fixture.board, {})[fixture.entrants[0]] = cost
-    for board, by_entrant in costs.items():
-        for (first, mine), (second, theirs) in itertools.combinations(by_entrant.items(), 2):
-            if mine == theirs == math.inf:  # Neither finished, and that is not a draw.
-                continue
-            halves = 1 if math.isclose(mine, theirs, rel_tol=_EQUAL_COST) else 2 * (mine < theirs)
-            yield board, {first: halves, second: 2 - halves}
+def _summary(standings: Standings, agents: list[Standing], is_match: bool) -> Table:
+    columns = {"agent": [agent.name for agent in agents]}
+    if standings.is_cooperative:
+        costs = [(a.cost, a.cost_low, a.cost_high) for a in agents]
+        columns[f"{standings.settings['objective']} [95%]"] = with_intervals(costs)
+    elif standings.is_by_payoff:
+        payoffs = [with_interval(a.payoff, a.payoff_low, a.payoff_high, 2) for a in agents]
+        columns[f"{payoff_name(standings.settings)} [95%]"] = payoffs
+    if standings.is_one_team or any(a.unfinished for a in agents if standings.is_by_payoff):
+        columns["unfinished"] = [str(agent.unfinished) for agent in agents]
+    if (standings.is_one_team or standings.is_by_payoff) and any(a.forfeits for a in agents):
+        columns["forfeits"] = [str(agent.forfeits) for agent in agents]
+    if not standings.is_one_team:
+        for name in ("wins", "draws", "losses") if is_match else ():
+            columns[name] = [str(getattr(agent, name)) for agent in agents]
+        columns["score [95%]"] = [with_interval(a.score, a.low, a.high, 3) for a in agents]
+    if not is_match:
+        rated = [with_interval(a.rating, a.rating_low, a.rating_high, 0) for a in agents]
+        columns["rating [95%]"] = rated
+    if not standings.is_cooperative and not standings.is_by_payoff:
+        columns["points"] = [number(agent.points, 2) for agent in agents]
+    columns["ms/move"] = [number(agent.ms_per_move, 2) for agent in agents]
+    where = standings.settings["suite"] or standings.settings["scenario"]
+    return Table.of_columns(f"{where}: {standings.games:,} games", columns)
 
 
-def _own_figures(
-    entrant: int,
-    played: list[Played],
-    unit: Callable[[int], int],
-    rules: Rules,
-    with_interval: bool,
-) -> dict[str, Any]:
-    games = [(fixture, game) for fixture, game in played if entrant in fixture.entrants]
-    own = [(team, game) for fixture, game in games for team in fixture.teams_of(entrant)]
-    completed = [(team, game) for team, game in own if game.forfeiter is None]
-    costs = [(unit(f.board), g.cost) for f, g in games if g.finished and g.cost is not None]
-    reasons = Counter(str(game.reason) for team, game in own if game.forfeiter == team)
-    payoffs = [
-        (unit(fixture.board), payoff)
-        for fixture, game in games
-        for holder, payoff in zip(fixture.entrants, game.payoffs, strict=False)
-        if holder == entrant and payoff is not None
-    ]
-    low, high = grouped_interval(costs) if with_interval else (None, None)
-    payoff_low, payoff_high = grouped_interval(payoffs) if with_interval else (None, None)
-    seconds = sum(game.seconds[team] for team, game in own)
-    return {
-        "points": _ratio(sum(game.points[team] for team, game in completed), len(completed)),
-        "cost": _mean(costs),
-        "cost_low": low and max(low, 0.0),
-        "cost_high": high,
-        "payoff": _mean(payoffs),
-        "payoff_low": payoff_low and max(payoff_low, least_figure(rules)),
-        "payoff_high": payoff_high,
-        "unfinished": sum(not game.finished for _, game in completed),
-        "forfeits": reasons.total(),
-        "forfeit_reasons": dict(reasons.most_common()),
-        "ms_per_move": _ratio(1000 * seconds, sum(game.moves[team] for team, game in own)),
-    }
+def payoff_name(settings: Mapping[str, Any]) -> str:
+    return "payoff" if settings.get("travel_cost") else "points"
 
 
-def _why_no_intervals(played: list[Played], boards: int, is_fixed_board: bool) -> str | None:
-    courses = {
-        (fixture.entrants, *game.points, game.time, game.forfeiter) for fixture, game in played
-    }
-    if is_fixed_board and boards > 1 and len(courses) == len({f.entrants for f, _ in played}):
-        return (
-            "The board is fixed and the agents play it the same way each time, so every game from "
-            "a seat is the same, and there is no interval. Vary the board with starts=random."
-        )
-    if boards < LEAST_BOARDS:
-        is_repeated = max(fixture.board for fixture, _ in played) >= boards
-        more = "list more boards" if is_repeated else "play more games"
-        return f"Fewer than {LEAST_BOARDS} boards give no interval; {more}."
-    return None
-
-
-def _mean(by_board: list[tuple[int, float]]) -> float | None:
-    return float(np.mean([value for _, value in by_board])) if by_board else None
-
-
-def _ratio(part: float, whole: float) -> float | None:
-    return float(part / whole) if whole else None
+def _forfeit_rows(agent: Standing) -> list[list[str]]:
+    reasons = list(agent.forfeit_reasons.items())
+    if others := sum(count for _, count in reasons[_MOST_REASONS:]):
+        reasons[_MOST_REASONS:] = [("other causes", others)]
+    return [[agent.name, reason, str(count)] for reason, count in reasons]

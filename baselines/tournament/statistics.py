@@ -1,17 +1,16 @@
-"""Intervals and ratings. Games on one board are not independent, so the board is the unit."""
+"""Intervals. Games on one board are not independent, so the board is the unit."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
 
+from .ratings import ratings
+
 Interval = tuple[float | None, float | None]
 
-ELO_PER_LOGIT, MEAN_RATING = 400 / np.log(10), 1500.0
 RESAMPLES = 1000
 LEAST_BOARDS = 4  # With fewer, an interval would say next to nothing.
-# Each agent gets one drawn game, spread over its rivals, so that no rating is infinite.
-_PRIOR_GAMES = 1.0
 _FAINT_PRIOR = 1e-3  # An interval must reach far, for an agent that has won every game.
 _MANY_BOARDS = 20
 _MOST_RESAMPLED = 2000  # boards. With more, a mean is as good as normal.
@@ -67,18 +66,47 @@ def runs_interval(results: np.ndarray, is_score: bool, least: float = 0.0) -> In
     The doubt that is left by the boards and the doubt between the runs add as squares. The mean
     cannot be below `least`.
     """
-    by_board, runs = results.mean(axis=0), len(results)
+    by_board = results.mean(axis=0)
     low, high = (
         score_interval(by_board, np.ones(len(by_board))) if is_score else mean_interval(by_board)
     )
     if low is None or high is None:
         return low, high
-    if runs == 1:
-        return max(low, least), high
-    mean, error = by_board.mean(), results.mean(axis=1).std(ddof=1) / np.sqrt(runs)
-    between = special.stdtrit(runs - 1, 0.975) * error
-    low, high = mean - np.hypot(mean - low, between), mean + np.hypot(high - mean, between)
-    return float(max(low, least)), float(min(high, 1) if is_score else high)
+    low, high = _widened(by_board.mean(), low, high, _doubt_between(results))
+    return max(low, least), min(high, 1.0) if is_score else high
+
+
+def difference_interval(
+    first: np.ndarray, second: np.ndarray, games: np.ndarray, is_score: bool
+) -> Interval:
+    """95% for the mean of `first` less that of `second`, each (runs, boards) on the same boards.
+
+    What a board does to both cancels out. `games` is how many each board stands for.
+    """
+    gaps = first.mean(axis=0) - second.mean(axis=0)
+    mean = np.average(gaps, weights=games)
+    if is_score:  # A gap lies from -1 to 1, so half of one more is itself like a score.
+        ends = score_interval((gaps + 1) / 2 * games, games)
+        low, high = (None if end is None else 2 * end - 1 for end in ends)
+    else:
+        low, high = mean_interval(mean + (gaps - mean) * games / games.mean())
+    if low is None or high is None or len(gaps) < LEAST_BOARDS:
+        return None, None
+    low, high = _widened(mean, low, high, np.hypot(_doubt_between(first), _doubt_between(second)))
+    return (max(low, -1.0), min(high, 1.0)) if is_score else (low, high)
+
+
+def _doubt_between(results: np.ndarray) -> float:
+    """How far Student's interval over the runs reaches to each side."""
+    if (runs := len(results)) == 1:
+        return 0.0
+    return special.stdtrit(runs - 1, 0.975) * results.mean(axis=1).std(ddof=1) / np.sqrt(runs)
+
+
+def _widened(mean: float, low: float, high: float, doubt: float) -> tuple[float, float]:
+    if not doubt:
+        return low, high
+    return float(mean - np.hypot(mean - low, doubt)), float(mean + np.hypot(high - mean, doubt))
 
 
 def _reweighed(boards: np.ndarray, draws: int) -> tuple[np.ndarray, np.ndarray]:
@@ -90,40 +118,28 @@ def _reweighed(boards: np.ndarray, draws: int) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(totals), generator.exponential(size=draws)
 
 
-def ratings(wins: np.ndarray, prior: float = _PRIOR_GAMES) -> np.ndarray:
-    """Bradley-Terry ratings on the Elo scale. `wins[..., i, j]` is what i scored against j."""
-    agents = wins.shape[-1]
-    identity = np.eye(agents)
-    wins = wins + (1 - identity) * prior / 2 / max(agents - 1, 1)
-    games, strength = wins + wins.swapaxes(-1, -2), np.zeros(wins.shape[:-1])
-    for _ in range(200):  # Newton's method on the log-likelihood.
-        expected = special.expit(strength[..., :, None] - strength[..., None, :])
-        slope = (wins - games * expected).sum(axis=-1)
-        weight = games * expected * (1 - expected)
-        # Adding 1 everywhere pins the mean, which the likelihood leaves free.
-        curvature = identity * weight.sum(axis=-1, keepdims=True) - weight + 1
-        change = np.linalg.solve(curvature, slope[..., None])[..., 0]
-        strength += change / np.maximum(np.abs(change).max(axis=-1, keepdims=True), 1)
-        if np.abs(change).max() < 1e-7:
-            break
-    return MEAN_RATING + ELO_PER_LOGIT * strength
-
-
 def rating_intervals(wins_by_board: np.ndarray, resamples: int = RESAMPLES) -> list[Interval]:
     """95% for each rating, from a (boards, agents, agents) array, by a score's method."""
     boards, agents, _ = wins_by_board.shape
     if boards < LEAST_BOARDS:
         return [(None, None)] * agents
     totals, extra = _reweighed(wins_by_board.reshape(boards, -1), resamples)
-    totals, extra = totals.reshape(-1, agents, agents), extra[:, None, None]
-    games, rated = (
-        (wins_by_board + wins_by_board.swapaxes(1, 2)).max(axis=0),
-        ratings(wins_by_board.sum(axis=0)),
-    )
+    totals = totals.reshape(-1, agents, agents)
+    games = (wins_by_board + wins_by_board.swapaxes(1, 2)).max(axis=0)
+    rated = ratings(wins_by_board.sum(axis=0))
+    near = ratings(totals, _FAINT_PRIOR, np.tile(rated, (len(totals), 1)))
+
+    def with_a_sweep(agent: int, wins: np.ndarray) -> np.ndarray:
+        """Its ratings with one more board, whose games all go to `wins`, a view of the totals."""
+        before = wins.copy()
+        wins += extra[:, None] * games[agent]
+        found = ratings(totals, _FAINT_PRIOR, near)[:, agent]
+        wins[:] = before
+        return found
+
     intervals: list[Interval] = []
     for agent in range(agents):
-        sweep = games * (np.arange(agents) == agent)[:, None]  # a board on which it wins every game
-        lower, upper = (ratings(totals + extra * each, _FAINT_PRIOR) for each in (sweep.T, sweep))
-        low, high = np.quantile(lower[:, agent], 0.025), np.quantile(upper[:, agent], 0.975)
+        low = np.quantile(with_a_sweep(agent, totals[:, :, agent]), 0.025)
+        high = np.quantile(with_a_sweep(agent, totals[:, agent]), 0.975)
         intervals.append((float(min(low, rated[agent])), float(max(high, rated[agent]))))
     return intervals

@@ -17,9 +17,9 @@ from tsc_baselines.tournament.export import write_csv
 from tsc_baselines.tournament.playing import Venue
 from tsc_baselines.tournament.report import write_report
 from tsc_baselines.tournament.schedule import board_seed
+from tsc_baselines.tournament.standings import tables_of
 from tsc_baselines.tournament.statistics import mean_interval
 from tsc_baselines.tournament.suites import SUITES
-from tsc_baselines.tournament.tables import tables_of
 from tsc_env import WAIT, InputError, PolicyAgent, make_agent, run_game
 
 slow = pytest.mark.slow

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
+from tsc_baselines.tournament import statistics
+from tsc_baselines.tournament.ratings import ELO_PER_LOGIT, ratings
 from tsc_baselines.tournament.statistics import (
-    ELO_PER_LOGIT,
+    difference_interval,
     mean_interval,
     rating_intervals,
-    ratings,
     runs_interval,
     score_interval,
 )
@@ -119,3 +120,63 @@ def test_with_runs_that_fail_the_interval_holds_as_often_as_the_guide_says(runs,
     cards = 1.0 * (generator.random((300, runs, 216)) < chances)
     found = coverage([runs_interval(card, True) for card in cards], 0.8 * 0.8 + 0.2 * 0.1)
     assert found == pytest.approx(held, abs=3 * (held * (1 - held) / 300) ** 0.5)
+
+
+def test_the_ratings_of_many_tables_are_each_ones_own_from_any_start():
+    generator = np.random.default_rng(5)
+    wins = generator.poisson(3, (4, 30, 30)) * (1 - np.eye(30))
+    wins[0, 7] = 0  # It never wins.
+    rated = ratings(wins, 0.01)
+    assert ratings(wins, 0.01, near=rated[::-1]) == pytest.approx(rated, abs=0.2)
+    strengths, with_prior = (rated - 1500) / ELO_PER_LOGIT, wins + (1 - np.eye(30)) * 0.01 / 58
+    chances = special.expit(strengths[:, :, None] - strengths[:, None])
+    expected = ((with_prior + with_prior.swapaxes(1, 2)) * chances).sum(axis=2)
+    assert expected == pytest.approx(with_prior.sum(axis=2), rel=1e-5)
+    assert rated.mean(axis=1) == pytest.approx(1500)
+
+
+TRIALS = 300
+
+
+@pytest.fixture
+def few_resamples(monkeypatch):
+    """A tenth of them, which is ten times quicker, and only adds noise to an interval's ends."""
+    monkeypatch.setattr(statistics, "RESAMPLES", 100)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("boards", [4, 20, 200])
+@pytest.mark.parametrize(("lead", "board_effect"), [(0, 0.2), (0.02, 0.2), (0.3, 3), (0.95, 0.1)])
+def test_the_difference_of_scores_is_covered(boards, lead, board_effect, few_resamples):
+    generator = np.random.default_rng(6)
+    chances = generator.beta(board_effect, board_effect, (TRIALS, 1, boards)) * (1 - lead)
+    firsts, seconds = (generator.binomial(2, chances + own) / 2 for own in (lead, 0))
+    pairs = zip(firsts, seconds, strict=True)
+    intervals = [difference_interval(*pair, np.full(boards, 2), True) for pair in pairs]
+    assert coverage(intervals, lead) >= 0.93
+    assert np.ptp(intervals, axis=1).mean() < 3 / boards**0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("boards", [4, 20, 200])
+def test_the_difference_of_costs_with_long_tails_is_covered(boards, few_resamples):
+    generator = np.random.default_rng(7)
+    lengths = generator.lognormal(0, 0.5, (TRIALS, 1, boards))
+    firsts, seconds = (lengths * generator.lognormal(0, own, lengths.shape) for own in (0.5, 0.1))
+    pairs = zip(firsts, seconds, strict=True)
+    intervals = [difference_interval(*pair, np.ones(boards), False) for pair in pairs]
+    truth = np.exp(0.5**2 / 2) * (np.exp(0.5**2 / 2) - np.exp(0.1**2 / 2))
+    assert coverage(intervals, truth) >= 0.93
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("runs", [(3, 1), (3, 5)])
+def test_the_difference_of_methods_is_covered_and_not_only_that_of_their_runs(runs, few_resamples):
+    generator, intervals = np.random.default_rng(8), []
+    for _ in range(TRIALS):
+        ease = generator.uniform(-0.15, 0.15, 100)
+        first = generator.uniform(0.5, 0.8, (runs[0], 1))
+        second = 0.5 + generator.uniform(-0.1, 0.1, (runs[1], 1)) * (runs[1] > 1)
+        pair = [1.0 * generator.binomial(1, chance + ease) for chance in (first, second)]
+        intervals.append(difference_interval(*pair, np.ones(100), True))
+    assert coverage(intervals, 0.15) >= 0.93

@@ -16,8 +16,8 @@ from tsc_baselines.cli.output import print_table
 from tsc_baselines.tournament.export import write_csv
 from tsc_baselines.tournament.report import write_report
 from tsc_baselines.tournament.schedule import board_seed, schedule
+from tsc_baselines.tournament.standings import tables_of
 from tsc_baselines.tournament.suites import FIRST_SUITES, SUITES
-from tsc_baselines.tournament.tables import tables_of
 from tsc_env import InputError, run_game
 
 
@@ -135,7 +135,7 @@ def test_the_head_to_head_table_is_the_rows_score_against_the_column(tmp_path):
     assert tables_of(standings)[1].rows == [["1 greedy", "-", "1.00"], ["2 random", "0.00", "-"]]
     write_report(standings, tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
-    assert "1 greedy</td><td>-</td><td>1.00</td>" in page and "<b>Score</b> is" in page
+    assert "1 greedy</td><td>-</td><td>1.00</td>" in page and "<dt>score</dt>" in page
 
 
 def digest_of(suite, parts):

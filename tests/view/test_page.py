@@ -2,8 +2,6 @@
 
 import io
 import itertools
-import os
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -18,20 +16,6 @@ pytestmark = pytest.mark.slow
 
 NAMES = "</script><b>", "<!--<script>$data \"' <img src=x onerror=alert(1)> \u2028 Zoë"
 PHONE = {"viewport": {"width": 390, "height": 600}, "has_touch": True, "is_mobile": True}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
-    if not (path := next(filter(None, found), None)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        # No host's name resolves, so neither the page nor the browser can reach any.
-        yield playwright.chromium.launch(
-            executable_path=path, args=["--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
 
 
 @pytest.fixture
