@@ -9,9 +9,10 @@ from tsc_env import WAIT, Batch, InputError, State
 from tsc_env.kit import COMPASS_X, COMPASS_Y, Codec, FilePath, Rules, refuse_rules
 
 from ..simple import Reflex
-from .features import NEAREST, TEAM_NEAREST, describe, describe_teamwork
+from .features import NEAREST, TEAM_NEAREST, describe, describe_teamwork, describe_turns
+from .homeward.turns import Turns
 from .network import logits
-from .weights import TEAM_VERSION, Weights, load_weights
+from .weights import HOME_VERSION, TEAM_VERSION, VERSION, Weights, load_weights
 
 __all__ = ["Ppo"]
 
@@ -34,22 +35,32 @@ class Ppo(Reflex):
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         super().reset(state, seats, seed)
-        refuse_rules(state, "ppo")
+        self._weights_for(state)
 
-    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
-        refuse_rules(games, "ppo")
+    def _weights_for(self, games: State | Batch) -> Weights:
+        """Those that play these games, if they were trained for their rules."""
         weights = shipped_weights(_task_of(games.rules)) if self._is_shipped else self.weights
+        refuse_rules(games, "ppo", weights.rules)
+        for rule in weights.rules:
+            if rule not in games.rules.extras:
+                raise InputError(f"these ppo weights play only with the rule {rule}")
         if games.rules.meeting != (weights.actions == "compass"):
             plays = "only a meeting" if weights.actions == "compass" else "no meeting"
             raise InputError(
                 f"these ppo weights play {plays}; train for this scenario with "
                 "examples/training/ppo.py, and give ppo:weights=FILE"
             )
+        if weights.version != VERSION and not games.rules.is_one_team:
+            raise InputError("these ppo weights are for a team with no rivals")
+        return weights
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        weights = self._weights_for(games)
         if games.rules.meeting:
             return self._walk(weights, games, seats)
+        if weights.version == HOME_VERSION:
+            return _take_turns(weights, games, seats)
         is_team = weights.version == TEAM_VERSION
-        if is_team and max(games.rules.teams) > 0:
-            raise InputError("these ppo weights are for a team with no rivals")
         nearest, features = (TEAM_NEAREST, describe_teamwork) if is_team else (NEAREST, describe)
         codec = Codec("target", nearest, None, seats.shape[1], 0, games.grid is not None)
         targets = np.full(seats.shape, WAIT)
@@ -82,6 +93,15 @@ class Ppo(Reflex):
         return points
 
 
+def _take_turns(weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+    """A teammate that another agent plays is expected to choose as we would."""
+    turns = Turns(games, seats.any(axis=1))
+    while turns.advance():
+        seen, moves = describe_turns(turns)
+        turns.choose(moves[np.arange(len(moves)), logits(weights, seen).argmax(axis=1)])
+    return turns.targets
+
+
 @functools.cache
 def shipped_weights(task: str) -> Weights:
     return load_weights(_SHIPPED / f"{task}.npz")
@@ -90,4 +110,6 @@ def shipped_weights(task: str) -> Weights:
 def _task_of(rules: Rules) -> str:
     if rules.meeting:
         return "meeting"
+    if rules.has_home and rules.is_one_team:
+        return "orienteering" if rules.has_deadline else "minmax"
     return {"points": "competition", "waiting": "dispatch"}.get(rules.objective, "tour")

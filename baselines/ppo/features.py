@@ -1,4 +1,4 @@
-"""Turns observations into the network's input: a row for each choice that a player has.
+"""Turns what a player sees into the network's input: a row for each choice that a player has.
 
 Training and play go through the same function, so they cannot drift apart. A change to what one
 computes makes stored weights meaningless, so each belongs to a version of the weights file.
@@ -9,6 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tsc_env import WAIT
+
+from .homeward.choices import list_choices
+from .homeward.turns import Turns
 from .objects import IS_TEAMMATE, IS_THERE, ROW_FEATURES, SCORE, Sheet, X, Y, describe_objects
 from .teamwork import CHOICES, survey_work
 from .ways import describe_ways
@@ -22,6 +26,7 @@ __all__ = [
     "actions_of",
     "describe",
     "describe_teamwork",
+    "describe_turns",
     "lead",
 ]
 
@@ -80,6 +85,16 @@ def describe_teamwork(parts: Parts) -> Features:
     legal = np.column_stack((survey.may_wait, present[:, 1:]))
     context = np.column_stack((parts["header"][:, 1:], 1 / (1 + survey.counts), survey.workloads))
     return Features(survey.rows, survey.links, context.astype(np.float32), present, legal)
+
+
+def describe_turns(turns: Turns) -> tuple[Features, np.ndarray]:
+    """For those whose turn it is, in a team with homes. Also (views, rows) each row's move."""
+    choices = list_choices(turns)
+    is_object = choices.targets[:, 1:] != WAIT
+    present = np.column_stack((np.ones(len(is_object), np.bool_), is_object))
+    may_wait = ~(turns.must_go[turns.asked] | choices.has_share)
+    legal = np.column_stack((may_wait, is_object))
+    return Features(choices.rows, choices.links, choices.context, present, legal), choices.targets
 
 
 def actions_of(rows: np.ndarray, parts: Parts) -> np.ndarray:

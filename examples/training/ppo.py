@@ -29,7 +29,17 @@ from torch import nn
 
 import tsc_env
 from tsc_baselines.ppo import features
-from tsc_baselines.ppo.weights import HEADS, TEAM_VERSION, VERSION, Weights, save_weights
+from tsc_baselines.ppo.homeward.turns import Turns
+from tsc_baselines.ppo.weights import (
+    FEATURES,
+    HEADS,
+    HOME_RULES,
+    HOME_VERSION,
+    TEAM_VERSION,
+    VERSION,
+    Weights,
+    save_weights,
+)
 from tsc_env import kit
 from tsc_env.internal.toolbox import OPTIONS, write_bytes
 
@@ -50,6 +60,7 @@ COMPETITION_RIVALS = [
     [5, "self"],
     [4, "past"],
 ]
+SCENARIOS = "competition", "tour", "dispatch", "meeting", "orienteering"
 SET_BY_THE_SCRIPT = "actions", "nearest", "mask", "reward", "bots", "render_mode", "sight"
 BOARD_OPTIONS = [name for name in OPTIONS if name not in SET_BY_THE_SCRIPT]
 
@@ -60,7 +71,7 @@ def setting(default, meaning):
 
 @dataclass
 class Settings:
-    scenario: str = setting("competition", "competition, tour, dispatch or meeting")
+    scenario: str = setting("competition", ", ".join(SCENARIOS))
     boards: Sequence = setting((), 'JSON like [[3, {}], [1, {"size": 9}]]; the first is scored')
     rivals: Sequence = setting((), 'JSON like [[1, "greedy"], [1, "self"], [1, "past"]]')
     steps: int = setting(15_000_000, "the learners' decisions to train on")
@@ -84,7 +95,7 @@ class Settings:
         competes = self.scenario == "competition"
         self.boards = self.boards or (COMPETITION_BOARDS if competes else [[1, {}]])
         self.rivals = self.rivals or (COMPETITION_RIVALS if competes else [[1, "self"]])
-        kit.one_of("scenario", self.scenario, ("competition", "tour", "dispatch", "meeting"))
+        kit.one_of("scenario", self.scenario, SCENARIOS)
         check_weighted("boards", self.boards, dict)
         check_weighted("rivals", self.rivals, str)
         for _, board in self.boards:
@@ -110,10 +121,10 @@ def check_weighted(name, given, kind):
 class Summary(nn.Module):
     """The whole board as one vector: a few weighted means of the rows, and the context."""
 
-    def __init__(self, width):
+    def __init__(self, width, in_context):
         super().__init__()
         self.attend = nn.Linear(width, HEADS, bias=False)
-        self.mix = nn.Linear(HEADS * width + features.CONTEXT_FEATURES, width)
+        self.mix = nn.Linear(HEADS * width + in_context, width)
 
     def forward(self, rows, context, padding):
         shares = (self.attend(rows) + padding).softmax(dim=1)
@@ -123,9 +134,9 @@ class Summary(nn.Module):
 class Block(nn.Module):
     """Each row hears of its neighbours and of the whole board."""
 
-    def __init__(self, width):
+    def __init__(self, width, in_context):
         super().__init__()
-        self.summary = Summary(width)
+        self.summary = Summary(width, in_context)
         self.own = nn.Linear(width, width, bias=False)
         self.neighbours = nn.Linear(width, width, bias=False)
         self.overall = nn.Linear(width, width)
@@ -139,13 +150,14 @@ class Block(nn.Module):
 class Network(nn.Module):
     """All rows share the weights, so it plays with any number of objects."""
 
-    def __init__(self, width, depth):
+    def __init__(self, width, depth, version=VERSION):
         super().__init__()
-        self.embed = nn.Linear(features.ROW_FEATURES, width)
-        self.situate = nn.Linear(features.CONTEXT_FEATURES, width, bias=False)
-        self.blocks = nn.ModuleList(Block(width) for _ in range(depth))
+        in_a_row, in_context = FEATURES[version]
+        self.embed = nn.Linear(in_a_row, width)
+        self.situate = nn.Linear(in_context, width, bias=False)
+        self.blocks = nn.ModuleList(Block(width, in_context) for _ in range(depth))
         self.actor = nn.Linear(width, 1, bias=False)
-        self.critic_summary = Summary(width)
+        self.critic_summary = Summary(width, in_context)
         self.critic = nn.Linear(width, 1)
 
     def forward(self, seen):
@@ -176,6 +188,7 @@ class Step:
     log_probs: torch.Tensor
     values: torch.Tensor
     rewards: torch.Tensor  # (games, learners), until the next step in which anyone decides
+    guesses: torch.Tensor | float = 0.0  # at the values; the critic learns what they miss by
     advantages: torch.Tensor | None = None
 
 
@@ -272,6 +285,55 @@ class Games:
         return steps
 
 
+class HomewardGames(Games):
+    """For a team with homes, whose players choose in turn and keep to their targets."""
+
+    DISTANCE_COST = 0.5
+
+    def __init__(self, settings, version):
+        super().__init__(settings, version)
+        self.nearest = None  # Actions are then the objects' own numbers.
+
+    def guess_values(self, seen):
+        """From the latest and the mean of the guessed finishes. A critic with no such start takes
+        long to learn that a choice is no better for being over soon."""
+        latest, _, mean = torch.from_numpy(seen.context[:, :3] + 1).T
+        return -latest - self.DISTANCE_COST * mean
+
+    @torch.no_grad()
+    def play(self, network, board, rival, team, seed, training=True):
+        opening = self.opening(board)
+        has_deadline = opening.rules.has_deadline
+        env = self.env(**board, reward="cost" if opening.rules.cooperative else "points")
+        self.timed(env.reset, seed=seed)
+        batch, playing, steps = env.as_batch(), np.ones(env.num_envs, bool), []
+        while playing.any():
+            turns = Turns(batch, playing)
+            while turns.advance():
+                seen, moves = features.describe_turns(turns)
+                log_probs, values = network(seen)
+                choices = sample(log_probs) if training else log_probs.argmax(dim=1)
+                turns.choose(moves[np.arange(len(moves)), choices.numpy()])
+                deciding = turns.seats[:, None] == np.arange(turns.targets.shape[1])
+                taken = log_probs.gather(1, choices[:, None])[:, 0]
+                unpaid = torch.zeros(deciding.shape)
+                guesses = 0.0 if has_deadline else self.guess_values(seen)
+                steps.append(Step(deciding, seen, choices, taken, values, unpaid, guesses))
+            wait = env.single_action_space.n - 1
+            actions = np.where(turns.targets == tsc_env.WAIT, wait, turns.targets)
+            _, paid, terminated, truncated, _ = self.timed(env.step, actions)
+            batch = env.as_batch()
+            if training and has_deadline:  # In quarters of all the points, so values are near 1.
+                paid = paid * 4 * batch.arrays.game["per_total_value"][:, None]
+            elif training:  # Only the last one home shows in a makespan, so all pay for distance.
+                mean_distance = batch.arrays.game["covered"][:, None] / paid.shape[1]
+                paid = (paid - self.DISTANCE_COST * mean_distance) / max(opening.instance.size)
+            if steps:
+                steps[-1].rewards += torch.tensor(paid * playing[:, None]).float()
+            playing &= ~(terminated | truncated)[:, 0]
+        return steps
+
+
 class Commitments:
     """In training, a teammate keeps its target until that is gone or a new object appears.
 
@@ -310,9 +372,27 @@ def estimate_advantages(steps, settings):
     for step in reversed(steps):
         deciding = torch.from_numpy(step.deciding)
         earned += step.rewards
-        surprise = earned[deciding] + settings.gamma * next_values[deciding] - step.values
+        values = step.values + step.guesses
+        surprise = earned[deciding] + settings.gamma * next_values[deciding] - values
         step.advantages = surprise + settings.gamma * settings.gae_lambda * running[deciding]
-        running[deciding], next_values[deciding], earned[deciding] = step.advantages, step.values, 0
+        running[deciding], next_values[deciding], earned[deciding] = step.advantages, values, 0
+
+
+def regroup(steps, size, rng):
+    """The decisions of steps that have the same rows, shuffled into steps of about this size."""
+    seen = [np.concatenate(parts) for parts in zip(*(step.seen for step in steps), strict=True)]
+    names = "choices", "log_probs", "values", "advantages"
+    columns = {name: torch.cat([getattr(step, name) for step in steps]) for name in names}
+    count = len(columns["choices"])
+    return [
+        Step(
+            deciding=None,
+            seen=features.Features(*(part[group] for part in seen)),
+            rewards=None,
+            **{name: column[group] for name, column in columns.items()},
+        )
+        for group in np.array_split(rng.permutation(count), max(count // size, 1))
+    ]
 
 
 def learn(network, optimizer, steps, settings, left, rng):
@@ -339,14 +419,17 @@ def learn(network, optimizer, steps, settings, left, rng):
 
 
 def evaluate(network, games, settings):
-    """On fixed boards: the score against greedy, or in a cooperative scenario the mean cost."""
+    """On fixed boards: the score against greedy, or a team's mean cost or points."""
     board, returns = settings.boards[0][1], []
     competes = settings.scenario == "competition"
     for batch in range(4 if competes else 1):
         team, seed = batch % (max(games.opening(board).rules.teams) + 1), batch * settings.games
         steps = games.play(network, board, "greedy", team, seed, training=False)
         returns.append(sum(step.rewards.mean().item() for step in steps))
-    return float((np.mean(returns) + 1) / 2 if competes else -np.mean(returns))
+    mean = float(np.mean(returns))
+    if competes:
+        return (mean + 1) / 2
+    return -mean if games.opening(board).rules.cooperative else mean
 
 
 def draw(weighted, rng):
@@ -363,13 +446,13 @@ def plot(curve, label, path):
     figure.savefig(path, dpi=120)
 
 
-def save(out, checkpoint, label):
+def save(out, checkpoint, label, rules):
     content = io.BytesIO()
     torch.save(checkpoint, content)
     write_bytes(out / "checkpoint.pt", content.getvalue())
     actions = "compass" if checkpoint["settings"]["scenario"] == "meeting" else "target"
     arrays = {name: array.numpy() for name, array in checkpoint["network"].items()}
-    save_weights(out / "weights.npz", Weights(actions, arrays, checkpoint["version"]))
+    save_weights(out / "weights.npz", Weights(actions, arrays, checkpoint["version"], rules))
     plot(checkpoint["curve"], label, out / "curve.png")
 
 
@@ -379,7 +462,7 @@ def load(path, settings):
         version, saved = checkpoint["version"], checkpoint["settings"]
     except (OSError, RuntimeError, EOFError, LookupError, TypeError, pickle.UnpicklingError):
         raise tsc_env.InputError(f"{path} is damaged, or is not a checkpoint of ours") from None
-    if version not in (VERSION, TEAM_VERSION):
+    if version not in FEATURES:
         raise tsc_env.InputError(f"{path} has version {version}, which is newer than this script")
     for name, value in asdict(settings).items():
         if name != "steps" and saved[name] != value:
@@ -389,24 +472,43 @@ def load(path, settings):
     return checkpoint
 
 
+def check_boards(settings):
+    """The first board's rules. A mistake shows now, and not when its board is first drawn."""
+    games = Games(settings)
+    first, *others = (games.opening(board).rules for _, board in settings.boards)
+    for rules in (first, *others):
+        is_for_a_team = settings.scenario != "competition" and rules.extras in HOME_RULES
+        if rules.extras and not is_for_a_team:
+            raise tsc_env.InputError(
+                f"this script cannot train for {' and '.join(rules.extras)} in a "
+                f"{settings.scenario}; it knows home, and home with deadline, for one team"
+            )
+        if rules.extras != first.extras:
+            raise tsc_env.InputError("all the boards must have the same extra rules")
+    return first
+
+
 def train(settings, out):
+    rules = check_boards(settings)
+    version = TEAM_VERSION if settings.scenario in ("tour", "dispatch") else VERSION
+    version = HOME_VERSION if rules.extras else version
     torch.manual_seed(settings.seed)
-    network = Network(settings.width, settings.depth)
+    network = Network(settings.width, settings.depth, version)
     optimizer = torch.optim.Adam(network.parameters(), betas=(0.9, 0.99), foreach=True)
     run = {"steps": 0, "seconds": 0.0, "env_seconds": 0.0, "curve": []}
     run["pool"] = [copy.deepcopy(network.state_dict())]
-    run["version"] = TEAM_VERSION if settings.scenario in ("tour", "dispatch") else VERSION
+    run["version"] = version
     if (out / "checkpoint.pt").exists():
         run = load(out / "checkpoint.pt", settings)
         network.load_state_dict(run["network"])
         optimizer.load_state_dict(run["optimizer"])
-    games = Games(settings, run["version"])  # A resumed run keeps the features that it began with.
-    for _, board in settings.boards:  # A mistake shows now, and not when it is first drawn.
-        games.opening(board)
+    # A resumed run keeps the features that it began with.
+    games = (HomewardGames if rules.extras else Games)(settings, run["version"])
     for name in {name for _, name in settings.rivals} - {"self", "past"}:
         tsc_env.make_agent(name)
     out.mkdir(parents=True, exist_ok=True)
-    label = "score against greedy" if settings.scenario == "competition" else "mean cost"
+    label = "mean cost" if rules.cooperative else "mean points"
+    label = "score against greedy" if settings.scenario == "competition" else label
     start, games.seconds = time.perf_counter() - run["seconds"], run["env_seconds"]
 
     with Progress(console=Console(stderr=True)) as progress:
@@ -425,6 +527,8 @@ def train(settings, out):
                 played = games.play(network, board, rival, team, seed)
                 estimate_advantages(played, settings)
                 steps += played
+            if rules.extras:  # Many turns hold few decisions, and torch is slow on those.
+                steps = regroup(steps, settings.minibatch, rng)
             learn(network, optimizer, steps, settings, 1 - done / settings.steps, rng)
             run["steps"] += sum(len(step.choices) for step in steps)
             progress.update(bar, completed=run["steps"])
@@ -436,7 +540,7 @@ def train(settings, out):
                 run["pool"] = [*run["pool"], copy.deepcopy(network.state_dict())][-settings.pool :]
                 run.update(seconds=time.perf_counter() - start, env_seconds=games.seconds)
                 run.update(network=network.state_dict(), optimizer=optimizer.state_dict())
-                save(out, run | {"settings": asdict(settings)}, label)
+                save(out, run | {"settings": asdict(settings)}, label, rules.extras)
                 print(f"{run['steps']:,} steps, {run['seconds']:.0f} s: {label} {score:.3f}")
     share = run["env_seconds"] / run["seconds"]
     print(f"The environment and its bots took {share:.1%} of {run['seconds']:.0f} s.")

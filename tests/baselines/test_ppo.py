@@ -13,7 +13,7 @@ import tsc_env
 from tsc_baselines.ppo.features import NEAREST, describe, lead
 from tsc_baselines.ppo.network import logits
 from tsc_baselines.ppo.weights import load_weights, save_weights
-from tsc_baselines.tournament.suites import SUITES
+from tsc_baselines.tournament.suites import FIRST_SUITES, SUITES
 from tsc_env import InputError, competition_v0, meeting_v0
 
 SHIPPED = Path(tsc_baselines.ppo.__file__).with_name("shipped") / "competition.npz"
@@ -26,7 +26,7 @@ def parts_of(instance, module=competition_v0, nearest=NEAREST, **options):
 
 
 def test_shipped_weights_are_small_and_beat_greedy():
-    assert [path.stat().st_size < 2**20 for path in SHIPPED.parent.iterdir()] == [True] * 4
+    assert [path.stat().st_size < 2**20 for path in SHIPPED.parent.iterdir()] == [True] * 6
     assert score("ppo", "greedy", 40) > 0.7
 
 
@@ -36,7 +36,7 @@ def test_strength(rival, least):
     assert score("ppo", rival, 2000, first_seed=1_000_000) >= least
 
 
-@pytest.mark.parametrize("name", [name for name in SUITES if name != "meeting-v1"])
+@pytest.mark.parametrize("name", [name for name in FIRST_SUITES if name != "meeting-v1"])
 def test_it_finishes_every_suite_against_itself(name):
     suite = SUITES[name]
     seats = suite.options.get("players", 2) if suite.scenario == "competition" else 1
@@ -127,7 +127,7 @@ def test_version_1_weights_still_mean_the_same(samples):
     ("changes", "cause"),
     [
         ({"format": "other"}, "not a file of ppo weights"),
-        ({"version": 3}, "have version 3"),
+        ({"version": 4}, "have version 4"),
         ({"actions": "heading"}, "neither target nor compass"),
         ({"actor.weight": None}, "lack actor.weight"),
         ({"actor.weight": np.zeros(3, np.float32)}, "must be float32 shaped"),

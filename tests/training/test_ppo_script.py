@@ -120,6 +120,7 @@ def test_cooperative_scenarios_train_and_play(run_example, scenario):
         ('--rivals=["greedy"]', "rivals must be a list of"),
         ('--rivals=[[1, "gredy"]]', "did you mean 'greedy'"),
         ('--boards=[[1, {"nearest": 3}]]', "unknown option of a board"),
+        ('--boards=[[1, {"home": "start"}]]', "cannot train for home in a competition"),
     ],
 )
 def test_bad_settings_are_named(run_example, capsys, flag, cause):
@@ -142,3 +143,31 @@ def test_a_checkpoint_of_version_2_resumes(ppo, samples, tmp_path):
     old = torch.load(tmp_path / "checkpoint.pt", weights_only=True)
     ppo.train(ppo.Settings(**old["settings"] | {"steps": old["steps"] + 300}), tmp_path)
     assert load_weights(tmp_path / "weights.npz").version == 2
+
+
+def test_a_checkpoint_of_version_3_resumes(ppo, samples, tmp_path):
+    shutil.copy(samples / "checkpoint-v3.pt", tmp_path / "checkpoint.pt")
+    old = torch.load(tmp_path / "checkpoint.pt", weights_only=True)
+    ppo.train(ppo.Settings(**old["settings"] | {"steps": old["steps"] + 300}), tmp_path)
+    assert load_weights(tmp_path / "weights.npz").rules == ("home",)
+
+
+def test_it_learns_orienteering_and_its_score_is_the_agents(ppo, tmp_path):
+    changes = {"games": 30, "learning_rate": 0.01, "reports": 1}
+    ppo.train(ppo.Settings("orienteering", steps=15_000, **SMALL | changes), tmp_path)
+    ours, greedys = (
+        np.mean(
+            [
+                tsc_env.run_game([name], scenario="orienteering", seed=s).scores.sum()
+                for s in range(30)
+            ]
+        )
+        for name in (f"ppo:weights={tmp_path / 'weights.npz'}", "greedy")
+    )
+    curve = torch.load(tmp_path / "checkpoint.pt", weights_only=True)["curve"]
+    assert curve[-1][1] == pytest.approx(ours, abs=0.1) and ours > 1.8 * greedys
+
+
+def test_boards_must_share_their_rules(ppo, tmp_path):
+    with pytest.raises(InputError, match="the same extra rules"):
+        ppo.train(ppo.Settings("tour", boards=[[1, {}], [1, {"home": "start"}]]), tmp_path)

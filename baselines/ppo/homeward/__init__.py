@@ -1,0 +1,1 @@
+"""What the policy looks at in a team whose players must end at home."""
