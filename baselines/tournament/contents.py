@@ -140,6 +140,8 @@ class _Search:
             return (item.func,)
         if hasattr(item, "__qualname__") and (wrapped := getattr(item, "__wrapped__", None)):
             return (wrapped,)  # as by jax.jit, numba or torch.no_grad
+        if type(item).__name__ == "PjitFunction":  # jax.jit's, which pickling leaves unmarked
+            return (item.__getstate__()["fun"],)
         if inspect.isroutine(item):
             self._note(CODE, getattr(item, "__name__", ""))
             return getattr(item, "__self__", None), *_enclosed(item)

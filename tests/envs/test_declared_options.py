@@ -20,7 +20,7 @@ def lines_flagged(program, folder):
 
 def test_help_shows_the_options_with_the_scenarios_defaults():
     shown = " ".join(pydoc.render_doc(tsc_env.tour_v0.parallel_env).split())
-    assert "objects: How many objects are there at first. Default: 50." in shown
+    assert "`objects`: How many objects are there at first. Default: 50." in shown
 
 
 @pytest.mark.slow

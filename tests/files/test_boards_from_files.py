@@ -148,7 +148,7 @@ def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
             "its map 'lost.map' must be in the same",
         ),
         (".json", JSON[:-9], "line 2: the JSON is damaged or cut off"),
-        (".json", '{"version": 2, "objects": [[1, 1]]}', "version 2 is newer"),
+        (".json", '{"version": 3, "objects": [[1, 1]]}', "version 3 is newer"),
         (".json", '{"object": [[1, 1]]}', "did you mean 'objects'"),
         (
             ".json",

@@ -72,7 +72,7 @@ def test_a_file_saved_on_windows_is_read(samples, tmp_path):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["version"], 2, "replay version 2 is newer"),
+        (["version"], 3, "replay version 3 is newer"),
         (["format"], "tsc-env board", "not a replay"),
         (
             ["result", "scores", 1],

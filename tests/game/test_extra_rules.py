@@ -32,7 +32,7 @@ def random_opening(draw, on_grid, **fixed):
     options = {name: draw.choice(each) for name, each in choices.items() if draw.random() < 0.5}
     options |= {"arrival_interval": 2} if options.get("arrivals") else {}
     options |= {"players": players, "size": size, "objects": draw.randint(1, 10), "max_cycles": 30}
-    options |= {"starts": draw.choice(["random", "border", "depot"]), **fixed}
+    options |= {"starts": draw.choice(["random", "border", "depot", "depot"]), **fixed}
     if on_grid:  # Drawn first, since a deadline is refused where walls might make it too short.
         of_board = {"players", "size", "objects", "starts", "arrivals", "arrival_interval"}
         parts = {name: options.pop(name) for name in of_board & options.keys()}

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import cloudpickle
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -16,6 +17,7 @@ from helpers import board, walls_of
 from jaxmarl.wrappers import baselines
 
 import tsc_env
+from tsc_baselines.tournament.contents import digest_contents
 from tsc_env import InputError
 from tsc_env.jax import make, make_gymnax
 
@@ -171,3 +173,11 @@ def test_the_example_learns_to_beat_greedy(monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", ["jax_ippo", "--updates", "60", "--games", "600"])
     runpy.run_path(str(ROOT / "examples" / "training" / "jax_ippo.py"), run_name="__main__")
     assert float(re.search(r"greedy: ([\d.]+)", capsys.readouterr().out)[1]) > 0.56
+
+
+def test_a_jitted_policy_is_known_by_its_weights_in_a_worker_too():
+    def agent(weight):
+        return tsc_env.PolicyAgent(jax.jit(lambda seen: (weight * seen["action_mask"]).argmax()))
+
+    sent = cloudpickle.loads(cloudpickle.dumps(agent(1.0)))
+    assert digest_contents(sent) == digest_contents(agent(1.0)) != digest_contents(agent(2.0))

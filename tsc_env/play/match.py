@@ -56,7 +56,7 @@ def run_game(
     seed: int | None = None,
     **options: Unpack[MatchOptions],
 ) -> Result:
-    """Play one game, and return its :class:`Result`.
+    """Play one game. Returns its :class:`Result`.
 
     - `agents`: An agent for each seat, or for each team if there are fewer of those. Each is a
       name, a class, an object with `act`, or a function (state, seat) -> move.

@@ -13,7 +13,7 @@ Env = TypeVar("Env")
 
 
 def record_replays(env: Env, folder: FilePath | None = None, *, every: int = 1) -> Env:
-    """Keep the moves of each game from the next reset on, and return the environment `env`.
+    """Keep the moves of each game from the next reset on. Returns the environment `env` itself.
 
     With a `folder`, one game in `every` is written there as it ends, starting with the first.
     In the forms with one game, `env.unwrapped.replay` is the game in play. It takes any form under
