@@ -8,14 +8,14 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from tsc_env import InputError
-from tsc_env.internal.toolbox import labelled
 
 from ..exploiter import run as exploiter
 from ..exploiter.agent import WIDTH
 from ..tournament.comparison import check_pair, table_of
 from ..tournament.export import write_csv, write_replays
 from ..tournament.report import write_report
-from ..tournament.run import run_tournament
+from ..tournament.run import name_agents, run_tournament
+from ..tournament.site import make_site_folder, write_site
 from ..tournament.standings import Standings, tables_of
 from ..tournament.suites import BASELINES, SUITES
 from .destinations import ReplayFile, check_outputs, check_replay_file
@@ -23,6 +23,10 @@ from .flags import with_game_flags
 from .output import AsJson, print_json, print_table, printable, progress_bar
 
 _AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent. LABEL=AGENT renames it."
+_ISOLATE = (
+    "Play each agent in a process of its own, with limits on memory and, by default, of 1 s a "
+    "move. This contains accidents. It is no sandbox against hostile code."
+)
 Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
 SUITE_CHOICES = f"{', '.join(SUITES)}, or your own Suite, as in my_module.MY_SUITE"
 SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {SUITE_CHOICES}.")]
@@ -64,7 +68,8 @@ def match(
 @with_game_flags
 def tournament(
     agents: Annotated[
-        list[str] | None, Argument(help=f"{_AGENT} The baselines by default.")
+        list[str] | None,
+        Argument(help=f"{_AGENT} A folder is an agent for each .py file. Default: the baselines."),
     ] = None,
     games: Annotated[int, Option(help="How many games each pairing plays.")] = 100,
     seed: Seed = None,
@@ -74,27 +79,39 @@ def tournament(
     ] = None,
     csv: Annotated[Path | None, Option(help="Write every game to this CSV file.")] = None,
     report: Annotated[Path | None, Option(help="Write tables and plots to this HTML file.")] = None,
+    site: Annotated[
+        Path | None, Option(help="Write the standings, games and replays as a site in this folder.")
+    ] = None,
     replay: ReplayFile = None,
     workers: Workers = 1,
     cluster: Cluster = None,
     move_timeout: Timeout = None,
+    isolate: Annotated[bool, Option("--isolate", help=_ISOLATE)] = False,
+    memory_limit: Annotated[
+        int | None, Option(help="With --isolate, each agent's most megabytes. Default: 2048.")
+    ] = None,
     compare: Pair = None,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
     """Play every pair of agents on the same boards, and rate them."""
     outputs, inputs = [path for path in (out, csv, report) if path], options.get("instance", [])
-    check_outputs(outputs, inputs, may_be_read=out)
+    front_page = [make_site_folder(site) / "index.html"] if site else []
+    check_outputs(outputs + front_page, inputs, may_be_read=out)
     if report and report.suffix.lower() not in ("", ".html", ".htm"):
         raise InputError(f"--report writes a web page, so its name ends in .html; got {report}")
     check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
+    options |= {"isolate": isolate, "memory_limit": memory_limit}
     standings = _run(agents or None, compare, games=games, out=out, cluster=cluster, **options)
     _show(standings, as_json, is_match=False, pair=compare)
     if csv:
         write_csv(standings, csv)
     if report:
         write_report(standings, report)
+    if site:
+        write_site(standings, site)
+        print(printable(f"The site begins at {site / 'index.html'}."), file=sys.stderr)
     if replay:
         write_replays(standings, replay)
 
@@ -132,7 +149,7 @@ def exploit(
 def _run(agents: list[str] | None, pair: tuple[str, str] | None, **arguments: Any) -> Standings:
     if pair:  # A slip shows now, and not after the games.
         listed = agents or [name for names in BASELINES.values() for name in names]
-        check_pair(*pair, dict.fromkeys(labelled(agent)[0] for agent in listed))
+        check_pair(*pair, dict(name_agents(listed, may_repeat=True)[0]))
     counts: list[int] = []
     with progress_bar() as show:
 

@@ -95,7 +95,7 @@ class Ppo(Reflex):
 
 def _take_turns(weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:
     """A teammate that another agent plays is expected to choose as we would."""
-    turns = Turns(games, seats.any(axis=1))
+    turns = Turns(games, np.asarray(seats.any(axis=1)))
     while turns.advance():
         seen, moves = describe_turns(turns)
         turns.choose(moves[np.arange(len(moves)), logits(weights, seen).argmax(axis=1)])

@@ -32,6 +32,7 @@ _SETTINGS = {
         "tournaments play the same boards, unless a function makes them."
     ),
     "move_timeout": "The most seconds for a move.",
+    "memory_limit": "The most megabytes for an agent, in a process of its own.",
 }
 
 

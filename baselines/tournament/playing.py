@@ -3,7 +3,7 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tsc_env import InputError, make_agent
@@ -22,6 +22,8 @@ from .standings import Played
 from .store import Store
 
 OPENING = 6  # games
+ISOLATED_SECONDS, ISOLATED_MEGABYTES = 1.0, 2048  # the limits, unless others are given
+_LEAST_MEGABYTES = 400  # Python, numpy and numba take much of that.
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Venue:
     workers: int = 1
     cluster: str | None = None
     move_timeout: float | None = None
+    memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
 
     def __post_init__(self) -> None:
         if whole_number("workers", self.workers, 1, 1024) != 1 and self.cluster is not None:
@@ -39,6 +42,16 @@ class Venue:
         if self.move_timeout is not None:
             seconds = real_number("move_timeout", self.move_timeout, 1e-6, 1e6)
             object.__setattr__(self, "move_timeout", seconds)
+        if self.memory_limit is not None:
+            megabytes = whole_number("memory_limit", self.memory_limit, _LEAST_MEGABYTES, 2**30)
+            object.__setattr__(self, "memory_limit", megabytes)
+
+    def isolating(self) -> "Venue":
+        return replace(
+            self,
+            move_timeout=self.move_timeout or ISOLATED_SECONDS,
+            memory_limit=self.memory_limit or ISOLATED_MEGABYTES,
+        )
 
 
 def play_fixtures(
@@ -65,10 +78,12 @@ def play_fixtures(
         move_timeout=venue.move_timeout,
         untimed=frozenset(panel),
         is_remote=venue.cluster is not None,
+        memory_limit=venue.memory_limit,
     )
     plain = {n for n, each in named if each == n and not (":" in n and brief.identities[n].files)}
     keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
-    description, prices = describe(settings, seed, venue.move_timeout), ForfeitPrices(settings)
+    description = describe(settings, seed, venue.move_timeout, venue.memory_limit)
+    prices = ForfeitPrices(settings)
     with contextlib.closing(Store(venue.out, description, brief.identities, plain)) as store:
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
@@ -81,8 +96,8 @@ def play_fixtures(
         }
         store.open_for_games(len(outcomes) < len(wanted))
         # Groups are formed before the stored games are taken out, so a stop does not change them.
-        sizes = group_sizes(settings, {name: make_agent(agent) for name, agent in agents.items()})
-        groups = ([key for key in each if key not in outcomes] for each in in_groups(wanted, sizes))
+        every_group = _groups_of(wanted, settings, agents, venue)
+        groups = ([key for key in each if key not in outcomes] for each in every_group)
         batches = play_games(brief, filter(None, groups), venue.workers, venue.cluster)
         with contextlib.closing(batches):
             for found in map(boards.of_new, itertools.chain([{}], batches)):
@@ -99,7 +114,18 @@ def play_fixtures(
     return [(fixture, outcomes[key]) for fixture, key in zip(fixtures, keys, strict=True)]
 
 
-def describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[str, Any]:
+def _groups_of(
+    keys: Collection[GameKey], settings: Settings, agents: Mapping[str, AgentLike], venue: Venue
+) -> list[list[GameKey]]:
+    if venue.memory_limit:  # Pair after pair, so that few agents' processes are needed at a time.
+        return [[key] for key in sorted(keys, key=lambda key: sorted(set(key[1])))]
+    made = {name: make_agent(agent) for name, agent in agents.items()}
+    return in_groups(keys, group_sizes(settings, made))
+
+
+def describe(
+    settings: Settings, seed: int, move_timeout: float | None, memory_limit: int | None = None
+) -> dict[str, Any]:
     """All that decides a game besides its board's number and its agents.
 
     What a later release added is listed only where it is used, so that older files still fit.
@@ -125,6 +151,7 @@ def describe(settings: Settings, seed: int, move_timeout: float | None) -> dict[
         **({"boards_from": "a function"} if settings.maker else {}),
         **({"order": "listed"} if settings.is_listed else {}),
         "move_timeout": move_timeout,
+        **({"memory_limit": memory_limit} if memory_limit else {}),
     }
 
 

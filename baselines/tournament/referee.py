@@ -2,21 +2,21 @@
 
 import contextlib
 import copy
-import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from tsc_env import Agent, InputError, State, make_agent
+from tsc_env import Agent, State, make_agent
 from tsc_env.internal.toolbox import GameLog, Settings, name_of, turns
 from tsc_env.kit import AgentLike, Move, pack_move
 
 from .boards import digest_dealt
 from .brief import Brief
 from .draws import seed_globals
+from .faults import Forfeit, SetUpError, raised, where
+from .isolation.isolated import Isolated, make_room
 from .outcome import OVERRAN, Outcome, pack_record
 from .payoffs import has_payoffs, payoffs_at
 from .schedule import GameKey, board_seed
@@ -26,19 +26,6 @@ _WARM_UP_STEPS = 4
 _WARM_UP_SECONDS = 10.0  # more for a move than usual, for what an agent loads on first use
 
 
-class SetUpError(Exception):
-    """A fault of the machine, for which no agent is blamed."""
-
-    @classmethod
-    def of(cls, error: BaseException) -> "SetUpError":
-        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        return cls(f"{kind}{error}"[:500])
-
-
-class _Forfeit(Exception):
-    pass
-
-
 class Referee:
     def __init__(
         self, brief: Brief, settings: Settings, agents: dict[str, AgentLike], stopwatch: Stopwatch
@@ -46,6 +33,11 @@ class Referee:
         self.brief, self.settings, self.stopwatch = brief, settings, stopwatch
         self.live, self._agents = settings.live_games(1), agents
         self._extra_seconds = 0.0
+        self.isolated = {
+            name: Isolated(parcel, brief.move_timeout, brief.memory_limit)
+            for name, parcel in brief.agents.items()
+            if brief.move_timeout and brief.memory_limit
+        }
 
     def warm_up(self, key: GameKey) -> None:
         """Play a game's first steps, untimed."""
@@ -57,7 +49,11 @@ class Referee:
         self.live.set_max_cycles(max_cycles)
 
     def play(self, key: GameKey) -> Outcome:
-        return Game(self, key, {}).play_out()
+        make_room(self.isolated, key[1])
+        outcome = Game(self, key, {}).play_out()
+        for name in key[1] if self.isolated and outcome.forfeiter is None else ():
+            self.isolated[name].has_ended_a_game = True
+        return outcome
 
     def make(self, name: str, team: int) -> Agent:
         """Anew, so that it keeps nothing from another game."""
@@ -80,7 +76,10 @@ class Game:
         board, names = key
         self.seed, self._settings = board_seed(referee.brief.seed, board), referee.settings
         self.agents = [
-            _TimedAgent(referee, name, team, stand_ins.get(name)) for team, name in enumerate(names)
+            _IsolatedAgent(referee, name, team)
+            if referee.isolated
+            else _TimedAgent(referee, name, team, stand_ins.get(name))
+            for team, name in enumerate(names)
         ]
         teams = self._settings.rules.teams
         self.log = GameLog(self._settings.scenario.name, [names[team] for team in teams])
@@ -92,14 +91,14 @@ class Game:
         """First deal the board and reset the agents. Each later call plays a step."""
         self.is_over = True
         try:
-            with contextlib.suppress(_Forfeit):
+            with contextlib.suppress(Forfeit):
                 self.is_over = next(self._turns).over
         except (Exception, SystemExit) as error:
             if (maker := self._settings.maker) is None or hasattr(self.log, "opening"):
                 raise
             raise SetUpError(
                 f"the board function {name_of(maker.function)} failed for seed {self.seed}: "
-                f"{SetUpError.of(error)}{_where(error)}"
+                f"{SetUpError.of(error)}{where(error)}"
             ) from None
 
     def play_out(self) -> Outcome:
@@ -150,12 +149,15 @@ class _TimedAgent:
 
     def act(self, state: State, seat: int) -> Move:
         self.moves += 1
-        move = self._timed(lambda: self._agent.act(state, seat))
+        move = self._move(state, seat)
         try:
             pack_move(move, seat, len(state.instance.objects), state.grid is not None)
         except Exception as error:
             self._forfeit(f"an illegal move: {error}")
         return move
+
+    def _move(self, state: State, seat: int) -> Any:
+        return self._timed(lambda: self._agent.act(state, seat))
 
     def _timed(self, call: Callable[[], Any]) -> Any:
         with self._stopwatch.running(self._team, self._timeout):
@@ -171,21 +173,30 @@ class _TimedAgent:
         except self._excused as error:
             raise SetUpError.of(error) from None
         except BaseException as error:  # sys.exit() in an agent must not end the run either.
-            self._forfeit(f"raised {type(error).__name__}: {error}"[:500] + _where(error))
+            self._forfeit(raised(error))
 
-    def _forfeit(self, reason: str) -> None:
+    def _forfeit(self, reason: str) -> NoReturn:
         self.fault = reason.encode(errors="replace").decode()
-        raise _Forfeit
+        raise Forfeit
 
 
-def _where(error: BaseException) -> str:
-    """The last line that ran in the file of a user's agent."""
-    places = [
-        (frame.f_code.co_filename, line)
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if not frame.f_globals.get("__name__", "").startswith(("tsc_env.", "tsc_baselines."))
-    ]
-    if not places:
-        return ""
-    file = places[0][0]
-    return f" ({Path(file).name}, line {dict(places)[file]})"
+class _IsolatedAgent(_TimedAgent):
+    """One that is made and timed in a process of its own. Its moves are still checked here."""
+
+    def __init__(self, referee: Referee, name: str, team: int) -> None:
+        super().__init__(referee, name, team, None)
+        self._isolated = referee.isolated[name]
+
+    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
+        try:
+            self.seconds += self._isolated.reset(self._team, state, seats, seed)
+        except Forfeit as fault:
+            self._forfeit(str(fault))
+
+    def _move(self, state: State, seat: int) -> Any:
+        try:
+            move, seconds = self._isolated.act(self._team, state, seat)
+        except Forfeit as fault:
+            self._forfeit(str(fault))
+        self.seconds += seconds
+        return move

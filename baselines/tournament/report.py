@@ -27,16 +27,17 @@ dd { margin: 0 0 .4em }
 .plot { width: 100%; max-width: 740px; font-size: 13px }
 """
 Dot = tuple[str, float | None, float | None, float | None]  # name, value, low and high
+GENERATOR = '<meta name="generator" content="tsc-env">'
 _ROW = 24  # pixels, for an agent in a plot
 _LEFT, _WIDTH = 32, 62  # per cent of a plot's width, for the names and for the axis
 
 
 def write_report(standings: Standings, path: FilePath) -> None:
-    write_text(path, report_of(standings))
+    write_text(path, report_of(standings, tables_of(standings)))
 
 
-def report_of(standings: Standings) -> str:
-    summary, *others = tables_of(standings)
+def report_of(standings: Standings, tables: list[Table]) -> str:
+    summary, *others = tables
     settings = {**standings.settings, "tsc-env": tsc_env.__version__}
     settings = {name: value for name, value in settings.items() if value is not None}
     rows = [[name, str(value)] for name, value in settings.items()]
@@ -62,6 +63,7 @@ def page_of(title: str, *parts: str) -> str:
         "<meta http-equiv=Content-Security-Policy "
         "content=\"default-src 'none'; style-src 'unsafe-inline'\">",
         '<meta name="viewport" content="width=device-width">',
+        GENERATOR,
         f"<title>{escape(title)}</title><style>{_STYLE}</style>",
     )
     return "\n".join((*head, *parts, "</html>\n"))

@@ -6,16 +6,17 @@ from typing import Any
 
 from tsc_env import InputError, make_agent
 from tsc_env.internal.toolbox import Settings, game_settings, is_list, labelled
-from tsc_env.kit import AgentLike, FilePath, brief, one_of, whole_number
+from tsc_env.kit import AgentLike, FilePath, brief, flag, one_of, whole_number
 
 from .boards import board_options
 from .playing import Venue, describe, play_fixtures
 from .schedule import schedule
 from .standings import Standings
+from .submissions import is_folder, read_folder
 from .suites import BASELINES, MAX_SEED, SuiteLike, find_suite
 from .summing import sum_up
 
-Agents = Sequence[AgentLike] | Mapping[str, AgentLike]
+Agents = Sequence[AgentLike | FilePath] | Mapping[str, AgentLike] | FilePath
 MAX_GAMES = 10_000_000
 
 
@@ -30,6 +31,8 @@ def run_tournament(
     workers: int = 1,
     cluster: str | None = None,
     move_timeout: float | None = None,
+    isolate: bool = False,
+    memory_limit: int | None = None,
     together: bool = False,
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
@@ -37,6 +40,7 @@ def run_tournament(
     """Have every pair of agents play on the same boards, from every seat.
 
     - `agents`: A list, or a dict by name. The default is the baselines that know the game's rules.
+      A folder, alone or in the list, stands for an agent from each of its .py files.
     - `games`: How many each pair plays. With one team, each agent plays this many as that team.
     - `scenario`: The game. The default is "competition".
     - `suite`: A suite's name, or a `Suite`. It fixes the scenario, the seed and the options.
@@ -45,6 +49,9 @@ def run_tournament(
     - `workers`: How many processes play at once.
     - `cluster`: The address of a Dask scheduler to play on.
     - `move_timeout`: An agent that takes more seconds for a move forfeits the game.
+    - `isolate`: Whether each agent plays in a process of its own. `move_timeout` is then 1 by
+      default. It contains accidents, and is no sandbox against hostile code.
+    - `memory_limit`: With `isolate`, the most megabytes for each agent. The default is 2048.
     - `together`: Whether the agents play a match, all in the same games.
     - `progress`: It is called with the games done and their total.
     - `options`: The game's, as for `run_game`.
@@ -53,18 +60,23 @@ def run_tournament(
     """
     suite = None if suite is None else find_suite(suite)
     scenario, seed, options = apply_suite(suite, scenario, seed, options)
-    named = _name_agents(BASELINES[scenario] if agents is None else agents, together)
+    named, left_out = name_agents(BASELINES[scenario] if agents is None else agents, together)
     for _, agent in named:
         make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
     games = whole_number("games", games, 1, MAX_GAMES)
-    venue = Venue(out, workers, cluster, move_timeout)
+    venue = Venue(out, workers, cluster, move_timeout, memory_limit)
+    if flag("isolate", isolate):
+        venue = venue.isolating()
+    elif memory_limit is not None:
+        raise InputError("memory_limit needs isolate, which gives each agent a process to limit")
 
     is_competition = scenario == "competition"
     settings = game_settings(
         scenario, options, (len(named) if together else 2) if is_competition else 1
     )
-    left_out = refusals(BASELINES[scenario], settings) if agents is None else {}
-    named = [(name, agent) for name, agent in named if name not in left_out]
+    if agents is None:
+        left_out = refusals(BASELINES[scenario], settings)
+        named = [(name, agent) for name, agent in named if name not in left_out]
     names, teams = [name for name, _ in named], max(settings.rules.teams) + 1
     if is_competition and len(names) > len(settings.rules.teams) == 1:
         raise InputError("the board has one start; add one for each rival, or give starts=random")
@@ -74,7 +86,7 @@ def run_tournament(
     played = play_fixtures(settings, named, fixtures, seed, venue, progress)
     shown = {
         "suite": suite and suite.name,
-        **describe(settings, seed, venue.move_timeout),
+        **describe(settings, seed, venue.move_timeout, venue.memory_limit),
         **board_options(settings, options),
     }
     return replace(sum_up(names, played, shown, settings), left_out=left_out)
@@ -110,16 +122,27 @@ def refusals(names: Sequence[str], settings: Settings) -> dict[str, str]:
     return refused
 
 
-def _name_agents(agents: Agents, may_repeat: bool) -> list[tuple[str, AgentLike]]:
+def name_agents(
+    agents: Any, may_repeat: bool
+) -> tuple[list[tuple[str, AgentLike]], dict[str, str]]:
+    """Each with its name; and what a folder holds besides agents, with the reason."""
+    agents = [agents] if is_folder(agents) else agents
     if not (is_list(agents) or isinstance(agents, Mapping)) or not len(agents):
         raise InputError(f"agents must be a list, or a dict by name; got {brief(agents)}")
-    if isinstance(agents, Mapping):
-        named = [(str(name), agent) for name, agent in agents.items()]
-    else:
-        named = list(map(labelled, agents))
+    named: list[tuple[str, AgentLike]] = []
+    left_out: dict[str, str] = {}
+    for given in agents:
+        if isinstance(agents, Mapping):
+            named.append((str(given), agents[given]))
+        elif is_folder(given):
+            submissions, others = read_folder(given)
+            named += submissions.items()
+            left_out |= others
+        else:
+            named.append(labelled(given))
     first_named: dict[str, AgentLike] = {}
     for name, agent in named:
         if name in first_named and not (may_repeat and first_named[name] == agent):
             raise InputError(f"two agents are named {name!r}; each needs a name of its own")
         first_named[name] = agent
-    return named
+    return named, left_out

@@ -53,7 +53,8 @@ class Standings:
     - `settings`: The suite, scenario, seed and rules.
     - `note`: Why there are no intervals, if there are none.
     - `played`: Each game's fixture and outcome.
-    - `left_out`: The baselines that a default tournament left out, with the rule that each refuses.
+    - `left_out`: The baselines that a default tournament left out, with the rule that each refuses;
+      or what a folder held besides agents.
     """
 
     games: int

@@ -4,10 +4,7 @@
 """
 
 import contextlib
-import json
 import pickle
-import subprocess
-import sys
 import tempfile
 import threading
 import weakref
@@ -16,15 +13,11 @@ from typing import Any
 
 from .brief import Brief
 from .outcome import OVERRAN, Outcome
-from .processes import end_group
+from .processes import end_group, start_python
 from .schedule import GameKey, board_seed
 from .stopwatch import NOBODY, TIMED_OUT
 
 _ATTEMPTS = 3  # A worker may be killed from outside; one that keeps dying is the agent's fault.
-_BOOT = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "from tsc_baselines.tournament.worker import serve; serve(sys.argv[2])"
-)
 
 
 def check_worker(brief: Brief) -> None:
@@ -76,11 +69,7 @@ class _Worker:
         with tempfile.NamedTemporaryFile(prefix="tsc-env-", delete=False) as file:
             file.write(bytes([NOBODY]))
         self._notice = Path(file.name)
-        paths = json.dumps([str(path) for path in sys.path])
-        command = [sys.executable, "-P", "-c", _BOOT, paths, file.name]
-        self._process: Any = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
+        self._process = start_python(f"{__package__}.worker", file.name)
         threading.Thread(target=_end_children, args=(self._process,), daemon=True).start()
         self._unsent = pickle.dumps(brief.package_version) + pickle.dumps(brief)
         self.warm: set[str] = set()

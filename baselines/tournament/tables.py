@@ -1,7 +1,7 @@
 """Tables of text, which the terminal, the pages and a notebook all show."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 
 _SMALL_COST = 5
@@ -13,6 +13,7 @@ class Table:
     headers: list[str]
     rows: list[list[str]]
     text_columns: int = 1  # The rest are numbers.
+    links: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by row and column
 
     @classmethod
     def of_columns(
@@ -31,14 +32,17 @@ def as_html(*tables: Table, notes: Sequence[str] = ()) -> str:
 
 
 def html_of_cells(table: Table) -> str:
-    def row(tag: str, cells: list[str]) -> str:
-        text = ' class="text" style="text-align: left"'
-        return "".join(
-            f"<{tag}{text * (column < table.text_columns)}>{escape(cell)}</{tag}>"
-            for column, cell in enumerate(cells)
-        )
+    def cell(tag: str, row: int, column: int, text: str) -> str:
+        content = escape(text)
+        if link := table.links.get((row, column)):
+            content = f'<a href="{escape(link)}">{content}</a>'
+        kind = ' class="text" style="text-align: left"' if column < table.text_columns else ""
+        return f"<{tag}{kind}>{content}</{tag}>"
 
-    rows = [row("th", table.headers), *(row("td", cells) for cells in table.rows)]
+    rows = [
+        "".join(cell("td" if row >= 0 else "th", row, *each) for each in enumerate(cells))
+        for row, cells in enumerate([table.headers, *table.rows], start=-1)
+    ]
     return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
 
 

@@ -1,9 +1,7 @@
 """The process in which games are played. `supervisor.py` starts it and talks to it in pickles."""
 
 import mmap
-import os
 import pickle
-import signal
 import sys
 import threading
 from dataclasses import replace
@@ -13,22 +11,20 @@ import tsc_env
 from tsc_env import InputError
 
 from .brief import Brief
+from .faults import SetUpError
 from .identity import identify
 from .lockstep import play_in_lockstep
 from .outcome import OVERRAN, Outcome
-from .processes import leave, leave_with_parent, may_have_children
-from .referee import Referee, SetUpError
+from .processes import leave, leave_with_parent, may_have_children, take_pipes
+from .referee import Referee
 from .schedule import GameKey
 from .stopwatch import Stopwatch
+from .submissions import Submission
 
 
 def serve(notice_path: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The supervisor decides when to stop.
     threading.Thread(target=leave_with_parent, daemon=True).start()
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # What an agent prints must reach neither the replies nor --json.
-    sys.stdout = sys.stderr
+    requests, replies = take_pipes()
     with Path(notice_path).open("r+b") as file:
         stopwatch = Stopwatch(mmap.mmap(file.fileno(), 1))
 
@@ -44,7 +40,8 @@ def serve(notice_path: str) -> None:
         while True:
             outcomes = {} if request is None else _play(referee, *request)  # None tries the set-up.
             reply(outcomes)
-            if any(game.reason == OVERRAN for game in outcomes.values()) and may_have_children():
+            has_overrun = any(game.reason == OVERRAN for game in outcomes.values())
+            if has_overrun and not referee.isolated and may_have_children():
                 break  # The supervisor starts another worker.
             request = pickle.load(requests)
     except SetUpError as error:
@@ -55,7 +52,7 @@ def serve(notice_path: str) -> None:
 
 
 def _play(referee: Referee, keys: list[GameKey], is_cold: bool) -> dict[GameKey, Outcome]:
-    if is_cold:
+    if is_cold and not referee.isolated:  # Those warm up as their processes start.
         referee.warm_up(keys[0])
     return play_in_lockstep(referee, keys) if len(keys) > 1 else {keys[0]: referee.play(keys[0])}
 
@@ -72,7 +69,7 @@ def _set_up(brief: Brief, stopwatch: Stopwatch) -> Referee:
         there = brief.identities[name]
         # An option that is read off an agent may differ by machine, as a device does.
         change = replace(here, options={}, contents=None).change_since(replace(there, options={}))
-        if change and isinstance(agents[name], str):
+        if change and isinstance(agents[name], str | Submission):
             raise SetUpError(f"{name!r} is not the same agent there: {change}")
         if here.holds_other_values(there):
             print(

@@ -1,5 +1,7 @@
 """Deals a board from a key, by the same odds as `boards/deal.py` does from a seed."""
 
+from typing import Any
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -74,7 +76,7 @@ def _distinct_cells(key: Array, recipe: Recipe, count: int) -> Array:
     else:
         ranks = jax.random.randint(key, order.shape, 0, left, jnp.uint32)
 
-    def push_later(pushed: Array, draw: Array) -> tuple[Array, None]:
+    def push_later(pushed: Array, draw: Any) -> tuple[Array, None]:
         return pushed + ((order > draw) & (pushed >= ranks[draw])), None
 
     unroll = int(np.clip((count - 1) // 2, 1, 16))  # With no loop left, XLA repeats the drawing.

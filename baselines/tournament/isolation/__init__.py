@@ -1,0 +1,1 @@
+"""Plays each agent in a process of its own. It contains accidents, and is no sandbox."""
