@@ -17,6 +17,7 @@ from .weights import HOME_VERSION, TEAM_VERSION, VERSION, Weights, load_weights
 __all__ = ["Ppo"]
 
 _SHIPPED = Path(__file__).with_name("shipped")
+_PART = 128  # games
 _WAYS = np.column_stack(((0, *COMPASS_X), (0, *COMPASS_Y)))
 
 
@@ -67,9 +68,10 @@ class Ppo(Reflex):
         for seat in np.flatnonzero(seats.any(axis=0)).tolist():
             asked = np.flatnonzero(seats[:, seat])
             views, _, learners = codec.view_all(games.arrays, games.grid, seat)
-            rows = logits(weights, features(codec.split(views[asked, 0]))).argmax(axis=1)
             assert learners.listing is not None
-            targets[asked, seat] = np.where(rows > 0, learners.listing[asked, 0, rows - 1], WAIT)
+            for part in _alike_parts(games, asked):
+                rows = logits(weights, features(codec.split(views[part, 0]))).argmax(axis=1)
+                targets[part, seat] = np.where(rows > 0, learners.listing[part, 0, rows - 1], WAIT)
         return targets
 
     def _walk(self, weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:
@@ -91,6 +93,14 @@ class Ppo(Reflex):
             favour = logits(weights, describe(codec.split(views))) / heat[:, None] + noise
             points[:, seat] += _WAYS[favour.argmax(axis=1)]
         return points
+
+
+def _alike_parts(games: State | Batch, asked: np.ndarray) -> list[np.ndarray]:
+    """Games with about as many objects need little padding, and a part stays in the cache."""
+    if len(asked) <= _PART:
+        return [asked]
+    by_objects = asked[np.argsort(games.arrays.game["on_field"][asked], kind="stable")]
+    return np.array_split(by_objects, -(-len(asked) // _PART))
 
 
 def _take_turns(weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:

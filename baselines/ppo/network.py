@@ -13,24 +13,31 @@ def logits(weights: Weights, seen: Features) -> np.ndarray:
 
     def linear(name: str, inputs: np.ndarray) -> np.ndarray:
         flat = inputs.reshape(-1, inputs.shape[-1]) @ weights.arrays[f"{name}.weight"].T
-        return flat.reshape(*inputs.shape[:-1], -1) + weights.arrays.get(f"{name}.bias", 0)
+        if (bias := weights.arrays.get(f"{name}.bias")) is not None:
+            flat += bias
+        return flat.reshape(*inputs.shape[:-1], -1)
 
-    rows = _relu(linear("embed", seen.rows) + linear("situate", seen.context)[:, None])
+    # Sums are made in place, since new arrays would take as long as the products.
+    rows = linear("embed", seen.rows)
+    rows += linear("situate", seen.context)[:, None]
+    _relu(rows)
     for block in (f"blocks.{index}" for index in range(weights.depth)):
         shares = _softmax(linear(f"{block}.summary.attend", rows), seen.present)
         means = (shares.swapaxes(1, 2) @ rows).reshape(len(rows), -1)
         summary = _relu(linear(f"{block}.summary.mix", np.hstack((means, seen.context))))
-        heard = linear(f"{block}.own", rows) + linear(f"{block}.neighbours", seen.links @ rows)
-        rows = rows + _relu(heard + linear(f"{block}.overall", summary)[:, None])
+        heard = linear(f"{block}.own", rows)
+        heard += linear(f"{block}.neighbours", seen.links @ rows)
+        heard += linear(f"{block}.overall", summary)[:, None]
+        rows += _relu(heard)
     return np.where(seen.legal, linear("actor", rows)[..., 0], -np.inf)
 
 
 def _relu(inputs: np.ndarray) -> np.ndarray:
-    return np.maximum(inputs, 0)
+    return np.maximum(inputs, 0, out=inputs)
 
 
 def _softmax(scores: np.ndarray, present: np.ndarray) -> np.ndarray:
-    """Over the rows that are present."""
-    scores = np.where(present[..., None], scores, -np.inf)
-    shares = np.exp(scores - scores.max(axis=1, keepdims=True))
-    return shares / shares.sum(axis=1, keepdims=True)
+    """Over the rows that are present. Numpy is quickest at that with the rows first."""
+    scores = np.where(present.T[..., None], scores.swapaxes(0, 1), -np.inf).copy()
+    shares = np.exp(scores - scores.max(axis=0))
+    return np.ascontiguousarray((shares / shares.sum(axis=0)).swapaxes(0, 1))
