@@ -40,6 +40,10 @@ _TEMPERATURES = {
     MOST_POINTS: (0.5, 0.02, 0.1, 0.005),
 }
 _MEAN_WEIGHT = 0.03  # A makespan alone would leave the other routes free to sprawl.
+# With many stops there is no time to wait for each tour to become the longest. So all that are
+# within about this share of it count, and as they then share the heat, each gets less of it.
+_SOFTNESS, _LEAST_STOPS_FOR_SOFTNESS = 0.004, 500
+_SHARED_TEMPERATURES = 5.0, 0.25, 0.25, 0.03
 _SQUEEZE, _FRESH_SQUEEZE = 0.15, 0.03  # Recreating aims up to this share below the makespan.
 _TIE_BREAK = 1e-9
 
@@ -48,6 +52,7 @@ _CONTROL = record(
     temperatures=(np.float64, 4),
     round=np.int64,  # its generations
     fresh_period=np.int64,  # generations from one start from nothing to the next, under a makespan
+    softness=np.float64,  # 0 for the plain makespan
     is_refining=np.bool_,
 )
 
@@ -71,16 +76,22 @@ class Annealing(NamedTuple):
 
 def new_annealing(problem: Problem, plan: Routes, stream: int) -> Annealing:
     stakes = problem.race.course["values"] if problem.objective == MOST_POINTS else plan.costs
-    temperatures = np.array(_TEMPERATURES[problem.objective]) * stakes.sum() / max(problem.stops, 1)
-    control = np.array([(stream, temperatures, *_rounds(problem), False)], _CONTROL)
+    heats, softness = np.array(_TEMPERATURES[problem.objective]), 0.0
+    if _is_longest_of_tours(problem) and problem.stops >= _LEAST_STOPS_FOR_SOFTNESS:
+        heats, softness = np.array(_SHARED_TEMPERATURES) / problem.routes, _SOFTNESS
+    temperatures = heats * stakes.sum() / max(problem.stops, 1)
+    control = np.array([(stream, temperatures, *_rounds(problem), softness, False)], _CONTROL)
     return Annealing(problem, plan.copy(), new_draft(problem, plan), plan.copy(), control)
+
+
+def _is_longest_of_tours(problem: Problem) -> bool:
+    are_tours = problem.form in (DEPOT_TOURS, PATHS_HOME) and problem.routes > 1
+    return are_tours and problem.objective == LEAST_MAKESPAN
 
 
 def _rounds(problem: Problem) -> tuple[int, int]:
     """The generations in a round, and from one fresh start to the next."""
-    are_tours = problem.form in (DEPOT_TOURS, PATHS_HOME) and problem.routes > 1
-    is_small = problem.stops <= _MOST_STOPS_FOR_SHORT_ROUNDS
-    if are_tours and is_small and problem.objective == LEAST_MAKESPAN:
+    if _is_longest_of_tours(problem) and problem.stops <= _MOST_STOPS_FOR_SHORT_ROUNDS:
         return _SHORT_ROUND * problem.stops, _SHORT_ROUND * problem.stops
     return _ROUND * problem.stops, 2 * _ROUND * problem.stops
 
@@ -112,6 +123,9 @@ def _anneal(search: Annealing, first: int, last: int, share: float, share_each: 
         leeway = -_temperature(stream, generation, used) * math.log(1.0 - uniform(stream))
         tried, spread = cost(problem, trial, 0, rows), sprawl(problem, trial, 0, rows)
         leeway += _MEAN_WEIGHT * (sprawl(problem, plan, 0, rows) - spread)
+        softness = stream.softness * now
+        if softness > 0.0:
+            leeway += _crowding(plan, now, softness) - _crowding(trial, tried, softness)
         is_kept = is_afresh or tried <= now + leeway
         settle(problem, draft, plan, is_kept)
         now = tried if is_kept else now
@@ -121,6 +135,15 @@ def _anneal(search: Annealing, first: int, last: int, share: float, share_each: 
                 measure(problem, plan, row)
                 copy_route(plan, row, search.record, row)
             now = best = cost(problem, plan, 0, rows)
+
+
+@inline
+def _crowding(routes: Routes, longest: float, softness: float) -> float:
+    """How far a smooth maximum of the routes' costs lies above the `longest`."""
+    total = 0.0
+    for row in range(len(routes.costs)):
+        total += math.exp((routes.costs[row] - longest) / softness)
+    return softness * math.log(total)
 
 
 @inline

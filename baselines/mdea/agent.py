@@ -11,6 +11,8 @@ from ..routes.budget import Budget
 from ..routes.problem import Problem
 from .methods import GENERATIONS_A_STEP, Method, MultiDemic, SinglePopulation
 
+_SMALL_TEAM = 4
+
 
 class _Evolving(RouteAgent):
     """Each step runs the update stage, and then `generations` of reproduction and selection."""
@@ -25,7 +27,7 @@ class _Evolving(RouteAgent):
 
     def begin(self, state: State) -> None:
         super().begin(state)
-        self.method = self._new_method(len(self.team), len(state.present))
+        self.method = self._new_method(state)
 
     def plan(self, state: State, renumbered: np.ndarray) -> list[np.ndarray]:
         new_tasks = np.setdiff1d(np.arange(len(self.tasks)), renumbered)
@@ -48,7 +50,7 @@ class _Evolving(RouteAgent):
     def _apart(self, state: State) -> np.ndarray:
         return np.zeros((len(self.team),) * 2)  # Only a radius makes it matter.
 
-    def _new_method(self, agents: int, most_tasks: int) -> Method:
+    def _new_method(self, state: State) -> Method:
         raise NotImplementedError
 
 
@@ -57,18 +59,27 @@ class Ea(_Evolving):
 
     generations_in_a_race = 96
 
-    def _new_method(self, agents: int, most_tasks: int) -> Method:
-        return SinglePopulation(agents, most_tasks, self.seed)
+    def _new_method(self, state: State) -> Method:
+        return SinglePopulation(len(self.team), len(state.present), self.seed)
 
 
 class Cmdea(_Evolving):
     """The centralised MDEA: a population for each pair of players, who exchange tasks."""
 
-    def _new_method(self, agents: int, most_tasks: int) -> Method:
-        return MultiDemic(agents, most_tasks, self.seed)
+    version = 3
+    radius: float | None = None
+
+    def _new_method(self, state: State) -> Method:
+        size, are_partners = len(self.team), None
+        self.generations_in_a_race = _Evolving.generations_in_a_race
+        # A race is slow to rate, and would take a time that grows as the cube of the team.
+        if self.has_rivals and size > _SMALL_TEAM:
+            self.generations_in_a_race = self.generations_in_a_race * _SMALL_TEAM // size
+            are_partners = _nearest_teammates(between_players(state, self.team))
+        return MultiDemic(size, len(state.present), self.seed, self.radius, are_partners)
 
 
-class Dmdea(_Evolving):
+class Dmdea(Cmdea):
     """The decentralised MDEA: players exchange tasks only within `radius` of each other."""
 
     def __init__(self, radius: float = 75.0, generations: int | None = None) -> None:
@@ -78,5 +89,10 @@ class Dmdea(_Evolving):
     def _apart(self, state: State) -> np.ndarray:
         return between_players(state, self.team)
 
-    def _new_method(self, agents: int, most_tasks: int) -> Method:
-        return MultiDemic(agents, most_tasks, self.seed, self.radius)
+
+def _nearest_teammates(apart: np.ndarray) -> np.ndarray:
+    """(players, players) whether either is among the other's nearest, of which itself is one."""
+    index = np.arange(len(apart))
+    turns = (index - index[:, None]) % len(apart)  # Among equals, not all choose the same.
+    are_near = np.lexsort((turns, apart)).argsort(axis=1) < _SMALL_TEAM
+    return are_near | are_near.T

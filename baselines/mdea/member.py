@@ -1,5 +1,7 @@
 """One agent's planner in the multi-demic methods. It holds its own demes, and nobody else's."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..routes.problem import Problem
@@ -21,15 +23,18 @@ class Member:
     _problem: Problem
     _marks: Marks
 
-    def __init__(self, agent: int, agents: int, most_tasks: int, streams: np.ndarray) -> None:
+    def __init__(
+        self, agent: int, partners: Iterable[int], most_tasks: int, streams: np.ndarray
+    ) -> None:
+        """`partners` includes the agent itself."""
         self.agent = agent
-        self.demes = [
-            new_population(
+        self.demes = {
+            other: new_population(
                 [agent] if other == agent else [agent, other],
                 *(DEME_SIZE, DEME_OFFSPRING, most_tasks, streams[other]),
             )
-            for other in range(agents)
-        ]
+            for other in partners
+        }
 
     @property
     def route(self) -> np.ndarray:
@@ -39,7 +44,7 @@ class Member:
     def update(self, problem: Problem, renumbered: np.ndarray, own_new_tasks: np.ndarray) -> None:
         self._problem, self._marks = problem, new_marks(problem)
         owners = np.full(len(own_new_tasks), self.agent)
-        for deme in self.demes:
+        for deme in self.demes.values():
             update(problem, deme, renumbered, own_new_tasks, owners)
 
     def scramble(self) -> None:

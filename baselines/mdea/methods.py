@@ -60,13 +60,23 @@ class MultiDemic:
     """cMDEA, or with a radius dMDEA. This class only carries messages between the members."""
 
     def __init__(
-        self, agents: int, most_tasks: int, seed: int, radius: float | None = None
+        self,
+        agents: int,
+        most_tasks: int,
+        seed: int,
+        radius: float | None = None,
+        are_partners: np.ndarray | None = None,
     ) -> None:
+        """Only those that `are_partners`, by default all, share demes and exchange tasks."""
         _require_room((DEME_SIZE + DEME_OFFSPRING) * 2 * agents**2, most_tasks)
         self._generator = np.random.default_rng(seed)
         self._is_central, self._radius = radius is None, math.inf if radius is None else radius
+        self._are_partners = np.ones((agents,) * 2, bool) if are_partners is None else are_partners
         streams = self._generator.integers(2**63, size=(agents, agents))
-        self.members = [Member(k, agents, most_tasks, streams[k]) for k in range(agents)]
+        self.members = [
+            Member(agent, np.flatnonzero(partners).tolist(), most_tasks, streams[agent])
+            for agent, partners in enumerate(self._are_partners)
+        ]
 
     def update(
         self, problem: Problem, renumbered: np.ndarray, new_tasks: np.ndarray, owners: np.ndarray
@@ -77,9 +87,10 @@ class MultiDemic:
                 member.scramble()
 
     def evolve(self, generations: int, apart: np.ndarray) -> None:
-        for member, distances in zip(self.members, apart, strict=True):
-            member.evolve(np.flatnonzero(distances <= self._radius + LOOK_AHEAD), generations)
-        in_touch = np.argwhere(np.triu(apart <= self._radius, 1))
+        are_near = self._are_partners & (apart <= self._radius + LOOK_AHEAD)
+        for member, partners in zip(self.members, are_near, strict=True):
+            member.evolve(np.flatnonzero(partners), generations)
+        in_touch = np.argwhere(np.triu(self._are_partners & (apart <= self._radius), 1))
         self._exchange([(self.members[first], self.members[second]) for first, second in in_touch])
 
     def routes(self) -> list[np.ndarray]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsc_env import InputError
-from tsc_env.kit import OBJECTIVES, inline, on_sphere, unsigned
+from tsc_env.kit import OBJECTIVES, inline, kernel, on_sphere, unsigned
 
 from .metric import GEO, Places, between, tabulate
 from .race import NO_RACE, Race
@@ -61,7 +61,7 @@ def make_problem(
         tabulate(places.metric, places.exact, points, table)
     listed = max(min(_NEIGHBOURS, stops - 1), 0)
     neighbours = (
-        _nearest_in_table(table[:stops, :stops], listed)
+        _nearest_in_table(table, stops, listed)
         if has_table
         else _nearest_points(points[:stops], places.metric, listed)
     )
@@ -102,13 +102,27 @@ def _check_limits(stops: int, routes: int, least: int, most: int) -> None:
         )
 
 
-def _nearest_in_table(table: np.ndarray, listed: int) -> np.ndarray:
-    nearest = np.empty((len(table), listed), np.int32)
-    for first in range(0, len(table), 256):  # in blocks, to spare memory
-        block = table[first : first + 256].copy()
-        np.fill_diagonal(block[:, first:], -1.0)
-        nearest[first : first + 256] = np.argsort(block, axis=1, kind="stable")[:, 1 : listed + 1]
+def _nearest_in_table(table: np.ndarray, stops: int, listed: int) -> np.ndarray:
+    nearest = np.empty((stops, listed), np.int32)
+    _list_neighbours(table, nearest)
     return nearest
+
+
+@kernel
+def _list_neighbours(table: np.ndarray, nearest: np.ndarray) -> None:
+    """By insertion, which unlike sorting passes over most stops at a glance."""
+    stops, listed = nearest.shape
+    for stop in range(stops):
+        gaps, row, count = table[stop], nearest[stop], 0
+        for other in range(stops):
+            if other == stop or (count == listed and gaps[other] >= gaps[row[listed - 1]]):
+                continue
+            count = min(count + 1, listed)
+            place = count - 1
+            while place and gaps[other] < gaps[unsigned(row[place - 1])]:
+                row[place] = row[place - 1]
+                place -= 1
+            row[place] = other
 
 
 def _nearest_points(points: np.ndarray, metric: int, listed: int) -> np.ndarray:

@@ -14,13 +14,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsc_env.kit import Record, beats, below, inline, kernel, record, subroutine, uniform, unsigned
+from tsc_env.kit import (
+    Record,
+    beats,
+    below,
+    derive_seed,
+    inline,
+    kernel,
+    record,
+    subroutine,
+    uniform,
+    unsigned,
+)
 
 HORIZON = 48  # the most stops in a race, so that those that are left fit in the bits of a number
 POOL = 6
 TRIAL = POOL  # the slot, after the pool's, of an order that is being rated
 END = -1  # ends an order, and is the target of a runner that has finished
 _BETWEEN = -1  # where a runner is that has turned on its way
+_RATINGS = 2**12
 _HASTE = 0.04  # Points are worth this share less for each usual gap between stops that they take.
 
 _COURSE = record(
@@ -31,6 +43,7 @@ _COURSE = record(
     haste=np.float64,
     team=np.int64,  # ours
     slots=np.int64,  # how many of the pool's are filled
+    answers=np.int64,  # how often the pool has changed
     random=np.uint64,
     time_left=np.float64,
     travel_cost=np.float64,
@@ -59,12 +72,15 @@ _RUNNER = record(
 )
 _TEAM = record(score=np.float64, points=np.float64)
 
+_RATING = record(plan=np.uint64, margin=np.float64)  # `plan` is a hash
+
 
 class Race(NamedTuple):
     course: np.ndarray  # (1,) _COURSE
     runners: np.ndarray  # (players,) _RUNNER, by seat
     teams: np.ndarray  # (teams,) _TEAM
     seats: np.ndarray  # (routes,) whose each of our routes is; a seat takes its routes in turn
+    ratings: np.ndarray  # (_RATINGS,) _RATING: a search comes back to the same plans many times
 
 
 class Terms(NamedTuple):
@@ -78,9 +94,7 @@ class Terms(NamedTuple):
     homeward: Any  # (players, stops), or 0
 
 
-NO_RACE = Race(
-    np.zeros(0, _COURSE), np.zeros(0, _RUNNER), np.zeros(0, _TEAM), np.zeros(0, np.int64)
-)
+NO_RACE = Race(*(np.zeros(0, kind) for kind in (_COURSE, _RUNNER, _TEAM, np.int64, _RATING)))
 
 
 def make_race(
@@ -104,7 +118,7 @@ def make_race(
     runners["speed"] = runners["pace"] = 1.0
     standing = np.zeros(max(teams) + 1, _TEAM)
     standing["score"] = np.bincount(teams, scores)
-    return Race(course, runners, standing, seats)
+    return Race(course, runners, standing, seats, np.zeros(_RATINGS, _RATING))
 
 
 def set_terms(race: Race, terms: Terms) -> None:
@@ -131,6 +145,18 @@ def aim(race: Race, nodes: np.ndarray, counts: np.ndarray) -> None:
 @subroutine
 def expected_margin(race: Race, nodes: np.ndarray, counts: np.ndarray) -> float:
     """Our mean margin against the pool. Teammates with no row here keep to their last plan."""
+    plan = np.uint64(race.course[0].answers)
+    for row in range(len(counts)):
+        for place in range(counts[row] + 1):
+            plan = derive_seed(plan, nodes[row, place])
+    rating = race.ratings[plan % np.uint64(_RATINGS)]
+    if rating.plan != plan:
+        rating.plan, rating.margin = plan, _race_the_pool(race, nodes, counts)
+    return rating.margin
+
+
+@inline
+def _race_the_pool(race: Race, nodes: np.ndarray, counts: np.ndarray) -> float:
     course, total = race.course[0], 0.0
     for seat in range(len(race.runners)):
         race.runners[seat].slot = max(course.slots - 1, 0)
@@ -148,7 +174,7 @@ def answer(race: Race, nodes: np.ndarray, counts: np.ndarray, changes: int) -> N
     """Fill the pool's next slot: the rivals try this many changes to beat our plan."""
     course, runners, rivals = race.course[0], race.runners, 0
     slot = min(course.slots, POOL - 1)
-    course.slots = slot + 1
+    course.slots, course.answers = slot + 1, course.answers + 1
     _take_orders(race, nodes, counts, slot)
     for seat in range(len(runners)):
         runners[seat].slot = slot

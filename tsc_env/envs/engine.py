@@ -17,6 +17,7 @@ from ..game.arrays import MOVE, allocate_scratch, copy_records
 from ..guards.checks import InputError, as_plain, whole_number
 from ..guards.limits import require_memory, require_room
 from ..jit.compiler import specialise
+from ..jit.notice import naming_the_cause
 from ..replays.log import GameLog
 from ..replays.recorder import Recorder
 from ..setup.options import MAX_CYCLES, OPTIONS
@@ -107,10 +108,15 @@ class Engine:
             raise InputError("the first reset must reset every game")
         if which is not None and changes:
             raise InputError(f"{next(iter(changes))} can be given only to a reset of every game")
-        if self.has_functions or self._usual.has_functions or any(map(callable, changes.values())):
-            with self.all_or_nothing():
-                return self._reset(seeds, changes, which)
-        return self._reset(seeds, changes, which)
+        may_fail = self.has_functions or self._usual.has_functions
+        if not (changes or may_fail):
+            return self._reset(seeds, changes, which)
+        with contextlib.ExitStack() as guards:
+            if changes:
+                guards.enter_context(naming_the_cause(f"this reset's {', '.join(changes)}"))
+            if may_fail or any(map(callable, changes.values())):
+                guards.enter_context(self.all_or_nothing())
+            return self._reset(seeds, changes, which)
 
     def step(self) -> Views:
         """Play `inputs`. A game that had ended is dealt anew instead."""

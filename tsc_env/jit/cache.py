@@ -6,8 +6,6 @@ passes over a folder that it cannot write to.
 """
 
 import contextlib
-import functools
-import multiprocessing
 import pickle
 import re
 import sys
@@ -25,6 +23,7 @@ from numba.core.sigutils import normalize_signature
 
 from . import stock, store
 from .fingerprint import digest, fingerprint
+from .notice import announce_compiling
 
 # Numba's settings that say where, or on how many threads, and not what code is made.
 _HARMLESS = ("CACHE", "THREAD", "CUDA", "COLOR", "WARNINGS")
@@ -55,7 +54,7 @@ class Cache(NullCache):
                 code = store.read(folder / name)  # Another process may have made it meanwhile.
             if code is None:
                 self._unsaved[sig] = folder / name
-                _announce_compiling()
+                announce_compiling()
                 return None
             # Numba would first import all that it can compile, and scipy with it: half a second.
             rtsys.initialize(target_context)
@@ -87,9 +86,3 @@ def _settings() -> list[tuple[str, str]]:
         if name.isupper() and not any(word in name for word in _HARMLESS)
         if isinstance(value, int | str | None)
     ]
-
-
-@functools.cache
-def _announce_compiling() -> None:
-    if multiprocessing.parent_process() is None:
-        print("tsc-env: compiling for this machine; later runs skip this.", file=sys.stderr)
