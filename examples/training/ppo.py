@@ -17,7 +17,7 @@ import pickle
 import sys
 import time
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -88,6 +88,7 @@ class Settings:
     clip: float = setting(0.2, "PPO's bound on the change of an action's probability")
     entropy: float = setting(0.02, "the bonus for exploring at the start; it falls to 0")
     shaping: float = setting(2.0, "pay for a lead of all the points, beside 1 for a win")
+    warm_up: int = setting(900_000, "a competition's first steps, with smaller updates")
     pool: int = setting(12, "past selves kept")
     reports: int = setting(50, "times that the run is scored, saved and added to the pool")
 
@@ -104,7 +105,14 @@ class Settings:
             if isinstance(value, float):
                 kit.real_number(name, value, 0, 1 if name in ("gamma", "gae_lambda") else 100)
             elif isinstance(value, int):
-                kit.whole_number(name, value, 0 if name == "seed" else 1)
+                kit.whole_number(name, value, 0 if name in ("seed", "warm_up") else 1)
+
+    def at(self, done):
+        """A new network learns most from small, frequent updates, on the first kind of board."""
+        if self.scenario != "competition" or done >= self.warm_up:
+            return self
+        first = [board for board in self.boards if board[0]][:1]
+        return replace(self, boards=first, batches=1, minibatch=-(-self.minibatch // 2))
 
 
 def check_weighted(name, given, kind):
@@ -465,7 +473,7 @@ def load(path, settings):
     if version not in FEATURES:
         raise tsc_env.InputError(f"{path} has version {version}, which is newer than this script")
     for name, value in asdict(settings).items():
-        if name != "steps" and saved[name] != value:
+        if name != "steps" and saved.get(name, value) != value:
             raise tsc_env.InputError(
                 f"{path} is a run with {name}={saved[name]}; give the same, or another --out"
             )
@@ -517,9 +525,9 @@ def train(settings, out):
             # Seeded anew for each update, so that a resumed run goes on as if it had not stopped.
             rng = np.random.default_rng([settings.seed, done])
             torch.manual_seed(rng.integers(2**63))
-            steps = []
-            for _ in range(settings.batches):
-                board, rival = draw(settings.boards, rng), draw(settings.rivals, rng)
+            steps, now = [], settings.at(done)
+            for _ in range(now.batches):
+                board, rival = draw(now.boards, rng), draw(settings.rivals, rng)
                 if rival == "past":
                     rival = games.past_selves(network, run["pool"], board)
                 team = rng.choice(games.opening(board).rules.teams)
@@ -529,7 +537,7 @@ def train(settings, out):
                 steps += played
             if rules.extras:  # Many turns hold few decisions, and torch is slow on those.
                 steps = regroup(steps, settings.minibatch, rng)
-            learn(network, optimizer, steps, settings, 1 - done / settings.steps, rng)
+            learn(network, optimizer, steps, now, 1 - done / settings.steps, rng)
             run["steps"] += sum(len(step.choices) for step in steps)
             progress.update(bar, completed=run["steps"])
 
