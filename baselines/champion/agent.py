@@ -29,7 +29,7 @@ _SAFE_LEAD = 0.1  # of all the value
 
 
 class Champion(TeamAgent):
-    """Our strongest agent. It is not told who its rivals are, and works that out from their moves.
+    """A search that is not told who its rivals are, and works that out from their moves.
 
     `work` is the most nodes a move on the default board, and is scaled down on larger ones.
     """

@@ -2,12 +2,15 @@
 
 import math
 
-from tsc_env import InputError, State
-from tsc_env.kit import Move, positive_number
+import numpy as np
+
+from tsc_env import WAIT, InputError, State
+from tsc_env.kit import Move, flag, positive_number
 
 from .. import clock
 from ..team import TeamAgent
-from .solving import Guarantee, check_solvable
+from .guarantee import Guarantee
+from .solving import check_solvable, solve
 
 _MOST_OBJECTS = 12  # Past this, one move may take hours.
 
@@ -16,11 +19,13 @@ class Perfect(TeamAgent):
     """Plays the move that is sure of the most, in a game of two players and up to 12 objects.
 
     With `seconds` it takes larger boards, and plays the best move that it has proved in that time.
+    With `mixed` it plays to win, and draws its move by the best odds.
     """
 
     _expects_stalling = True
 
-    def __init__(self, seconds: float | None = None) -> None:
+    def __init__(self, seconds: float | None = None, mixed: bool = False) -> None:
+        self.mixed = flag("mixed", mixed)
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
 
     def begin(self, state: State) -> None:
@@ -33,6 +38,8 @@ class Perfect(TeamAgent):
 
     def decide(self, state: State) -> list[Move]:
         self.begin(state)
+        if self.mixed:
+            return self._draw(state)
         moves: list[Move] = [0, 0]
         for seat in self.seats:
             side, began = Guarantee(state, seat, self._expects_stalling), clock.now()
@@ -40,6 +47,15 @@ class Perfect(TeamAgent):
                 side.narrow()
             moves[seat] = side.secured[1]
         return moves
+
+    def _draw(self, state: State) -> list[Move]:
+        odds = solve(state, self.seconds, mixed=True, payoff="win").odds
+        assert odds is not None
+        moves, rng = (
+            [*range(len(state.present)), WAIT],
+            np.random.default_rng([self.seed, state.steps]),
+        )
+        return [int(rng.choice(moves, p=own)) for own in odds]
 
 
 class FirstPerfect(Perfect):

@@ -95,7 +95,10 @@ def new_proof(state: State, leader: int, may_stall: bool) -> Proof:
     )
 
 
-def set_goal(proof: Proof, goal: float) -> None:
+def set_goal(proof: Proof, state: State, goal: float) -> None:
+    """`state` is the one that the proof was made for, or any that follows from it."""
+    for levels, root in zip(changing(proof.games), changing(state.arrays), strict=True):
+        levels[:1] = root
     proof.control["goal"], proof.control["level"], proof.frames["count"][0] = goal, 0, -1
 
 

@@ -1,27 +1,32 @@
-"""`solve`: narrows two proofs, one for each seat, until their bounds meet."""
+"""`solve`: narrows two proofs, one for each seat, and then the gap that they leave."""
 
 import contextlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from tsc_env import WAIT, InputError, State
-from tsc_env.kit import brief, positive_number, refuse_rules
+import numpy as np
+
+from tsc_env import InputError, State
+from tsc_env.kit import brief, flag, one_of, positive_number, refuse_rules
 
 from .. import clock
-from ..geometry import nearest_object
-from .proof import MOST_OBJECTS, new_proof, prove, set_goal
-
-_STEPS_BETWEEN_LOOKS = 50_000  # at the clock, and for Ctrl-C
-_ROUNDING = 1e-9  # as a share of all the value
-_BOLDNESS = 0.2  # A modest goal is far quicker to settle, so each asks this share of the doubt.
+from .guarantee import ROUNDING, Guarantee
+from .mixed import Payoff, Position, narrow_value
+from .proof import MOST_OBJECTS
 
 
 @dataclass(frozen=True)
 class Solution:
-    """`low` ≤ seat 0's final margin under best play ≤ `high`.
+    """`low` ≤ seat 0's payoff under best play ≤ `high`. The payoff is its margin, or its win.
 
-    With `moves[0]` seat 0 is sure of `low`, and with `moves[1]` seat 1 is sure of `high`.
+    With `moves[0]` seat 0 is sure of `low`, and with `moves[1]` seat 1 is sure of `high`. The rest
+    is None unless `mixed` was asked for:
+
+    - `value`: Seat 0's expected payoff when both draw their moves as well as can be.
+    - `odds`: (2, objects + 1) each seat's chance of going for each object, and last of waiting.
+    - `error`: The true value, and what each seat's odds secure, are within this of `value`. Once
+      the search is complete, it is 0 but for rounding.
     """
 
     low: float
@@ -29,63 +34,59 @@ class Solution:
     moves: tuple[int, int]
     is_complete: bool  # whether the search ended. If the bounds then differ, best play is random.
     seconds: float
+    value: float | None = None
+    odds: np.ndarray | None = field(default=None, compare=False)
+    error: float | None = None
 
 
-class Guarantee:
-    """What one seat can be sure of lies from `sure` to `most`, as its own margin.
-
-    Unless players `may_stall`, a game ends as it stands once both wait.
-    """
-
-    def __init__(self, state: State, seat: int, may_stall: bool = True) -> None:
-        margin = float(state.scores[seat] - state.scores[1 - seat])
-        left = 0.0 if state.over else float(state.instance.values[state.present].sum())
-        self.secured = margin - left, WAIT if state.over else nearest_object(state, seat)
-        self.most, self._goal = margin + left, math.nan
-        self._noise = _ROUNDING * float(state.instance.values.sum())
-        self._proof, self._grid = new_proof(state, seat, may_stall), state.grid
-
-    @property
-    def sure(self) -> float:
-        return self.secured[0]
-
-    @property
-    def is_settled(self) -> bool:
-        return self.most - self.sure <= 2 * self._noise
-
-    def narrow(self) -> None:
-        """Work for a moment. Each bound changes in one assignment, so Ctrl-C leaves it true."""
-        if not self.sure < self._goal <= self.most:
-            self._goal = self.sure + max(_BOLDNESS * (self.most - self.sure), self._noise)
-            set_goal(self._proof, self._goal)
-        if prove(self._proof, self._grid, _STEPS_BETWEEN_LOOKS):
-            best, move = self._proof.frames[["best", "move"]][0].tolist()
-            if best >= self._goal:
-                self.secured = best, move
-            else:
-                self.most = max(best, self.sure)
-
-
-def solve(state: State, seconds: float | None = None) -> Solution:
-    """Prove bounds on seat 0's final margin, in a game of two players who go for objects or wait.
+def solve(
+    state: State, seconds: float | None = None, *, mixed: bool = False, payoff: str = "margin"
+) -> Solution:
+    """Prove bounds on seat 0's payoff, in a game of two players who go for objects or wait.
 
     `state` is the position to solve, with its step limit: a player may stall until that ends the
-    game. The bounds narrow until they meet, `seconds` have passed or Ctrl-C is pressed, and they
-    are true at every moment. Returns them in a `Solution`, with the move that secures each.
+    game. The `payoff` is the final "margin"; or "win", which is 1, 0 or -1. With `mixed` it also
+    finds the game's value, which lies between the bounds, and the odds that best play draws by.
+
+    The bounds narrow until they meet, `seconds` have passed or Ctrl-C is pressed, and they are true
+    at every moment. Returns them in a `Solution`, with the move that secures each.
     """
     check_solvable(state, "solve")
     limit = math.inf if seconds is None else positive_number("seconds", seconds)
+    mixed, worth = flag("mixed", mixed), Payoff(state, one_of("payoff", payoff, ("margin", "win")))
     sides, began = [Guarantee(state, seat) for seat in (0, 1)], clock.now()
+
+    def is_late() -> bool:
+        return clock.seconds_since(began) >= limit
+
     with contextlib.suppress(KeyboardInterrupt):
-        while not all(side.is_settled for side in sides) and clock.seconds_since(began) < limit:
+        while not all(side.is_settled for side in sides) and not is_late():
             for side, other in (sides, sides[::-1]):
                 side.most = max(min(side.most, -other.sure), side.sure)
                 if not side.is_settled:
                     side.narrow()
     (low, first), (rivals, second) = (side.secured for side in sides)
-    high = low if abs(low + rivals) <= _ROUNDING * state.instance.values.sum() else 0.0 - rivals
+    high = low if abs(low + rivals) <= ROUNDING * state.instance.values.sum() else 0.0 - rivals
+    low, high = float(worth(low)), float(worth(high))
     is_complete = low == high or all(side.is_settled for side in sides)
-    return Solution(low, high, (first, second), is_complete, clock.seconds_since(began))
+    found = Solution(low, high, (first, second), is_complete, clock.seconds_since(began))
+    if not mixed:
+        return found
+
+    root = Position(state, sides, worth)
+    if is_complete:
+        with contextlib.suppress(KeyboardInterrupt):
+            narrow_value(root, worth, is_late)
+    odds = np.zeros((2, len(state.present) + 1))
+    odds[:, root.moves] = root.odds
+    return replace(
+        found,
+        is_complete=root.is_settled,
+        seconds=clock.seconds_since(began),
+        value=min(max((root.low + root.high) / 2, low), high),
+        odds=odds,
+        error=max(root.high - root.low, 0.0) / 2,
+    )
 
 
 def check_solvable(state: Any, who: str) -> None:

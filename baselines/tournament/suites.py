@@ -90,7 +90,7 @@ _add("profit-v1", "competition", 115, players=3, ties="share", travel_cost=0.25)
 _SIMPLE = ["random", "greedy", "voronoi"]
 _PLANNERS = ["gaisd", "lns", "ea", "cmdea", "dmdea"]
 BASELINES = {
-    "competition": [*_SIMPLE, "maxmax", *_PLANNERS, "mmstar", "champion", "ppo"],
+    "competition": [*_SIMPLE, "maxmax", *_PLANNERS, "mmstar", "champion", "ppo", "master"],
     "tour": [*_SIMPLE, *_PLANNERS, "ppo"],
     "dispatch": [*_SIMPLE, *_PLANNERS, "ppo"],
     "orienteering": [*_SIMPLE, *_PLANNERS, "ppo"],

@@ -1,0 +1,1 @@
+"""The master: a network that guides a search, and has learned from that search's own games."""
