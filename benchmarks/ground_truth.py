@@ -1,6 +1,7 @@
 """How far `solve` reaches, and what `exploit` can win against each agent."""
 
 import argparse
+import itertools
 import time
 from collections.abc import Iterator
 
@@ -32,7 +33,7 @@ RIVALS = [
     ("greedy", 400, 4096),
     *((name, 40, 4096) for name in ("random", "voronoi")),
     *((name, 40, 64) for name in ("maxmax", "mmstar", "ppo")),
-    *((name, 20, 4) for name in ("gaisd", "lns", "ea", "cmdea", "champion")),
+    *((name, 20, 4) for name in ("gaisd", "lns", "ea", "cmdea", "champion", "master")),
 ]
 
 
@@ -50,6 +51,18 @@ def solved(cases: list[tuple[int, int, float]]) -> Iterator[list[object]]:
         yield [objects, seconds, boards, complete, met, f"{gap:.1f}", f"{median:.2f}"]
 
 
+def mixed(cases: list[tuple[int, int, float]]) -> Iterator[list[object]]:
+    for (objects, boards, seconds), payoff in itertools.product(cases, ("win", "margin")):
+        env, found = competition_v0.parallel_env(objects=objects), []
+        for board in range(boards):
+            env.reset(seed=SEED << 32 | board)
+            found.append(solve(env.game, seconds, mixed=True, payoff=payoff))
+        assert all(f.low <= f.value <= f.high for f in found)
+        complete = [f for f in found if f.is_complete]
+        drawn = sum(f.low < f.high for f in complete)
+        yield [objects, payoff, seconds, boards, len(complete), drawn]
+
+
 def exploited(cases: list[tuple[object, int, int]]) -> Iterator[list[object]]:
     for agent, games, width in cases:
         began = time.perf_counter()
@@ -61,12 +74,15 @@ def exploited(cases: list[tuple[object, int, int]]) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=["solve", "exploit"])
+    parser.add_argument("--only", choices=["solve", "mixed", "exploit"])
     only = parser.parse_args().only
-    if only != "exploit":
+    if only in (None, "solve"):
         headers = ["Objects", "Seconds allowed", "Boards", "Complete", "Bounds met", "Mean gap"]
         cases = [(8, 100, 5.0), (10, 40, 5.0), (12, 3, 60.0)]
         print_table("solve", [*headers, "Median seconds"], solved(cases))
-    if only != "solve":
+    if only in (None, "mixed"):
+        headers = ["Objects", "Payoff", "Seconds allowed", "Boards", "Solved", "With a matrix game"]
+        print_table("solve, mixed", headers, mixed([(8, 50, 5.0), (10, 20, 5.0)]))
+    if only in (None, "exploit"):
         headers = ["Against", "Width", "Games", "Wins", "Score [95%]", "Seconds a game"]
         print_table("exploit", headers, exploited(RIVALS))

@@ -18,7 +18,7 @@ from .replays.replay import Replay
 from .setup.loading import load
 from .states.state import Batch, State
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "WAIT",

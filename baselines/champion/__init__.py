@@ -1,1 +1,1 @@
-"""The champion: our strongest agent, from no paper."""
+"""The champion: a strong search, from no paper."""

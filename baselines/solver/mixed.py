@@ -2,7 +2,7 @@
 
 As in Bošanský and others (2016), a position is a matrix game only where its two proofs leave a gap.
 Each cell of the matrix is an interval, and the next to be narrowed is the one that counts for most
-when each seat hopes for the best. So most cells are never worked out, and the bounds are always true.
+when each seat hopes for the best. So most cells are never worked out, and the bounds stay true.
 """
 
 from collections.abc import Callable

@@ -15,11 +15,13 @@ from tsc_env.agents.registry import registered_agents
 QUICK = {
     "champion": "champion:work=3000",
     "gaisd": "gaisd:generations=300",
+    "master": "master:work=30",
     "maxmax": "maxmax:depth=3",
 }
-# Champion's search is slow to compile, and no other quick test needs it.
+# These searches are slow to compile, and no other quick test needs them.
+SLOW = "champion", "master"
 NAMES = [
-    pytest.param(QUICK.get(name, name), marks=[pytest.mark.slow] * (name == "champion"))
+    pytest.param(QUICK.get(name, name), marks=[pytest.mark.slow] * (name in SLOW))
     for name in BASELINES["competition"]
 ]
 SETTINGS = [

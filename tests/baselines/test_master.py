@@ -23,7 +23,7 @@ def test_it_refuses_the_other_scenarios_however_it_is_asked(scenario):
         lambda: master.act(state, 0),
         lambda: master.act_batch(state.repeat(2), everyone),
     ):
-        with pytest.raises(InputError, match="master .*(one team alone|a meeting|rule home)"):
+        with pytest.raises(InputError, match=r"master .*(one team alone|a meeting|rule home)"):
             question()
 
 

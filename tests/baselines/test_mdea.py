@@ -132,3 +132,22 @@ def test_a_new_task_goes_to_the_nearest_agent():
     state = opening("tour", instance=board([[0, 0], [9, 0]], [[8, 0], [1, 0]]))
     agent = make_agent("dmdea:radius=0")
     assert [agent.act(state, seat) for seat in (0, 1)] == [1, 0]
+
+
+@pytest.mark.parametrize("starts", ["border", "depot"])
+def test_in_a_large_race_each_has_a_few_partners_and_each_task_one_owner(starts):
+    agent, state = make_agent("cmdea"), opening(teams=[0, 1] * 9, objects=12, starts=starts)
+    agent.reset(state, tuple(range(0, 18, 2)), 0)
+    agent.act(state, 0)
+    partners = [set(member.demes) for member in agent.method.members]
+    assert all(4 <= len(own) <= 7 and me in own for me, own in enumerate(partners))
+    assert all(me in partners[other] for me, own in enumerate(partners) for other in own)
+    assert sorted(np.concatenate(agent.routes)) == list(range(12))
+
+
+@pytest.mark.parametrize("stops", [1, 2, 30, 120])
+def test_a_problems_neighbours_are_those_of_a_stable_sort(stops):
+    points = np.random.default_rng(stops).integers(6, size=(stops + 1, 2))
+    problem = make_problem(Places(points), OPEN_PATHS, 1, "distance")
+    gaps = problem.table[:stops, :stops] - np.eye(stops)
+    assert (problem.neighbours == np.argsort(gaps, kind="stable")[:, 1:49]).all()

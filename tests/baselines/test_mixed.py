@@ -86,6 +86,21 @@ def test_and_by_other_rules(options):
         assert_solved(crowded(seed, 3, **options), ("margin", "win")[seed // 2 % 2])
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")  # cvxpy's, of its solvers
+@pytest.mark.parametrize("payoff", ["margin", "win"])
+def test_it_agrees_with_open_spiels_solver(payoff, monkeypatch):
+    pyspiel = pytest.importorskip("pyspiel")
+    from open_spiel.python.algorithms.lp_solver import solve_zero_sum_matrix_game
+
+    def by_open_spiel(payoffs):
+        game = pyspiel.create_matrix_game(payoffs.tolist(), (-payoffs).tolist())
+        return round(float(solve_zero_sum_matrix_game(game)[2]), 7)
+
+    monkeypatch.setitem(globals(), "value_of", by_open_spiel)
+    assert sum(assert_solved(crowded(seed, 3), payoff) for seed in range(6)) > 0
+
+
 def test_in_a_shadow_the_answer_is_to_toss_a_coin():
     found = solve(opening(instance=SHADOW, max_cycles=2), mixed=True, payoff="win")
     assert (found.low, found.value, found.high) == pytest.approx((0, 0.5, 1))

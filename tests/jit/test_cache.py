@@ -118,3 +118,20 @@ def test_old_files_of_other_versions_are_cleared_away(tmp_path):
     kept = {path.stem for path in tmp_path.iterdir()}
     assert kept == {"m.f.recent.a", "m.f.now.a", "m.f.now.b", "m.other.gone.a"}
     assert store.read(tmp_path / "m.f.now.b.nbc") == b"code"
+
+
+@pytest.mark.slow
+def test_a_reset_that_compiles_says_so_and_names_its_options(project):
+    script = """
+    import sys, tsc_env
+
+    env = tsc_env.competition_v0.parallel_env()
+    for options in ({}, {"max_cycles": 9}, {"ties": "share"}, {"ties": "share"}):
+        print("reset", file=sys.stderr)
+        env.reset(options=options)
+    """
+    project.write("main.py", script)
+    project.run()
+    said = [part.partition(";")[0].strip() for part in project.errors.split("reset\n")[1:]]
+    causes = ["tsc-env: compiling for this machine", "", "tsc-env: compiling for this reset's ties"]
+    assert said == [*causes, ""]

@@ -60,7 +60,8 @@ def sample():
     rows = [row for row in shipped_trials() if row[1] != "objects100-v1" or row[0] == "greedy"]
     by_agent = {row[0]: row for row in reversed(rows)}
     by_suite = {row[1]: row for row in rows if row[0] in ("greedy", "ppo")}
-    return {row[:2]: row for row in (*by_agent.values(), *by_suite.values())}.values()
+    chosen = {row[:2]: row for row in (*by_agent.values(), *by_suite.values())}.values()
+    return [pytest.param(row, marks=[pytest.mark.slow] * (row[0] == "master")) for row in chosen]
 
 
 @pytest.mark.parametrize("row", sample(), ids=lambda row: f"{row[0]} on {row[1]}")
