@@ -228,3 +228,12 @@ def best_and_worst(lengths):
 def test_gaisd_mates_the_shortest_route_with_the_longest():
     assert best_and_worst(np.array([5.0, 2, 9, 3])) == (1, 2)
     assert len(set(best_and_worst(np.ones(3)))) == 2
+
+
+@pytest.mark.slow
+def test_on_a_large_problem_the_smooth_maximum_beats_the_plain_one(monkeypatch):
+    points = np.random.default_rng(0).random((800, 2))
+    options = {"depot": 0, "generations": 100_000, "seed": 0}
+    smooth = plan_routes(points, 3, **options).cost
+    monkeypatch.setattr("tsc_baselines.lns.annealing._LEAST_STOPS_FOR_SOFTNESS", 10**6)
+    assert smooth < plan_routes(points, 3, **options).cost
