@@ -8,7 +8,7 @@ from tsc_env import InputError
 from tsc_env.internal.toolbox import at_home, naming, write_bytes
 from tsc_env.kit import FilePath
 
-from ..ppo.weights import _read_arrays as read_arrays
+from ..ppo.weights import read_arrays
 from .network import SHAPES, Weights
 
 FORMAT, VERSION = "tsc-env-master", 1

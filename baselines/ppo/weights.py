@@ -56,7 +56,7 @@ def save_weights(path: FilePath, weights: Weights) -> None:
 
 def load_weights(path: FilePath) -> Weights:
     with naming(path):
-        arrays = _read_arrays(at_home(path))
+        arrays = read_arrays(at_home(path))
         if str(arrays.pop("format", None)) != FORMAT:
             raise InputError(
                 "this is not a file of ppo weights; examples/training/ppo.py makes one"
@@ -72,7 +72,7 @@ def load_weights(path: FilePath) -> Weights:
     return weights
 
 
-def _read_arrays(path: Path) -> dict[str, np.ndarray]:
+def read_arrays(path: Path) -> dict[str, np.ndarray]:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) <= MAX_FILE_BYTES:

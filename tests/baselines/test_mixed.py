@@ -101,9 +101,11 @@ def test_it_agrees_with_open_spiels_solver(payoff, monkeypatch):
     assert sum(assert_solved(crowded(seed, 3), payoff) for seed in range(6)) > 0
 
 
-def test_in_a_shadow_the_answer_is_to_toss_a_coin():
+def test_in_a_shadow_the_answer_is_to_draw():
+    """Seat 0 wins if both go the same way, and half the time if both wait. Otherwise it draws."""
     found = solve(opening(instance=SHADOW, max_cycles=2), mixed=True, payoff="win")
-    assert (found.low, found.value, found.high) == pytest.approx((0, 0.5, 1))
+    assert (found.low, found.value, found.high) == pytest.approx((0, 0.25, 1))
+    assert found.odds[0] == pytest.approx([0.25, 0.25, 0.5])
 
 
 def test_perfect_draws_by_the_odds_and_its_seed():

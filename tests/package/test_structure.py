@@ -94,7 +94,7 @@ def test_no_modules_import_each_other_in_a_circle():
 # Those that talk to users or read their files.
 MAY_USE_THE_TOOLBOX = (
     *("cli", "tournament", "scorecard", "exploiter.run", "sb3"),
-    *("routes.cities", "mmstar.meeting", "ppo.weights"),
+    *("routes.cities", "mmstar.meeting", "ppo.weights", "master.weights"),
 )
 
 
