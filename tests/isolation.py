@@ -22,7 +22,7 @@ def run_isolated(*arguments):
     if not shutil.which("unshare") or subprocess.run([*command, "-V"], **options).returncode:
         pytest.skip("a cluster needs a network namespace with only loopback, and none can be made")
     run = subprocess.run([*command, *arguments], **options)
-    assert run.returncode == 0, run.stderr[-3000:]
+    assert run.returncode == 0, run.stdout[-3000:] + run.stderr[-3000:]
     return run.stdout
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from tsc_env import Batch, InputError, State
-from tsc_env.kit import FilePath, refuse_rules, whole_number
+from tsc_env.kit import FilePath, check_mask, refuse_rules, whole_number
 
-from ..simple import Reflex
+from ..team import TeamAgent
 from .features import MOST_OBJECTS
 from .search import Style, search
 from .weights import load_weights
@@ -17,7 +17,7 @@ WORK = 1000
 _DEFAULT_ROWS = 42  # players × objects, by which the time of a line goes
 
 
-class Master(Reflex):
+class Master(TeamAgent):
     """Our strongest agent: a network, trained on its own games, that guides a search.
 
     `work` is the most lines that it plays ahead for a move on the default board, and is scaled down
@@ -33,9 +33,14 @@ class Master(Reflex):
         self.weights = load_weights(self.files[0])
         self.style = Style()
 
-    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        super().reset(state, seats, seed)
+    def begin(self, state: State) -> None:
         _check_playable(state)
+
+    def decide(self, state: State) -> list[int]:
+        return self._choose(state, self.seat_mask(state))[0].tolist()
+
+    def act_batch(self, batch: Batch, seats: np.ndarray) -> np.ndarray:
+        return self._choose(batch, check_mask(batch, seats))
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         _check_playable(games)

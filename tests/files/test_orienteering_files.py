@@ -190,5 +190,5 @@ def test_the_commands_play_and_plan_a_file(saved, cli):
     status, out, err = cli("plan", saved(CHAO), "--generations", 99)
     assert (status, err) == (0, "") and "points 10," in out
     flags = "--scenario", "orienteering", "--instance", saved(CHAO), "--json"
-    status, out, err = cli("match", "lns", *flags)
-    assert (status, err) == (0, "") and sum(json.loads(out)["scores"]) == 10
+    status, out, err = cli("match", "lns", "--games", 1, *flags)
+    assert (status, err) == (0, "") and json.loads(out)["agents"][0]["payoff"] == 10

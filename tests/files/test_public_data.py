@@ -32,8 +32,9 @@ def test_every_file_loads_or_is_refused_for_a_true_reason(data):
     loaded = 0
     for path in sorted(data.glob("*/*")):
         try:
-            is_doubtful = path.suffix == ".scen" and starts_are_apart(path)
-            with pytest.warns(match="walled off") if is_doubtful else contextlib.nullcontext():
+            doubt = "walled off" if path.suffix == ".scen" and starts_are_apart(path) else None
+            doubt = "rounded distances" if path.suffix == ".oplib" else doubt
+            with pytest.warns(match=doubt) if doubt else contextlib.nullcontext():
                 instance = load(path, objects=2 if path.parent.name == "movingai" else None)
         except InputError as error:
             text = path.read_text()

@@ -231,3 +231,12 @@ def test_version_2_of_each_file_opens_and_is_written_only_when_needed(samples, t
     tsc_env.load_replay(samples / "replay-v1.json").save(tmp_path / "old.json")
     old = [json.loads(p.read_text()) for p in (samples / "replay-v1.json", tmp_path / "old.json")]
     assert old[0] == old[1]
+
+
+@pytest.mark.slow
+def test_one_at_home_with_no_way_to_its_point_does_not_keep_the_step_going():
+    walls = np.zeros((3, 3), bool)
+    walls[2, 2] = True
+    state = opening(instance=board([[0, 0], [2, 0]], [[1, 2]], 3, walls=walls), home="start")
+    state = opening(instance=state.instance, max_dt=2).step([(0, 1), WAIT])
+    assert state.step([WAIT, (2, 2)]).time == state.time + 1

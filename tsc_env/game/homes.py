@@ -37,7 +37,9 @@ def are_home(games: Games, g: int) -> bool:
 def are_going_home(games: Games, g: int) -> bool:
     for seat in range(games.players.shape[1]):
         player = games.players[g, seat]
-        if not _is_home(games, g, player, player.goal_x, player.goal_y):
+        # With no way to its goal, a player has no trip, and stays where it is.
+        x, y = (player.goal_x, player.goal_y) if player.trip > 0.0 else (player.x, player.y)
+        if not _is_home(games, g, player, x, y):
             return False
     return True
 

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from ..boards.recipe import Recipe
 from ..setup.settings import Settings
@@ -35,7 +36,7 @@ def given_parts(settings: Settings) -> Board:
 
 def deal(settings: Settings, key: Array) -> Board:
     headers, first = settings.recipes.headers, settings.boards[0]
-    index: Array | int = 0
+    index: ArrayLike = 0
     if len(headers) > 1:
         key, choosing = jax.random.split(key)
         index = jax.random.randint(choosing, (), 0, len(headers))

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
+from jax.typing import ArrayLike
 
 from ..encoding.codec import Codec
 from ..game.arrays import POINT, WAIT
@@ -13,7 +14,7 @@ from ..game.rules import Rules
 from .game import Game, Moves, apart, available, heeded, length, nearest, range_left, speeds_of
 
 
-def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[Array | int]) -> list[Array]:
+def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[ArrayLike]) -> list[Array]:
     """A float32 vector for each of these seats."""
     players = _player_features(rules, game)
     objects = _object_features(rules, game)
