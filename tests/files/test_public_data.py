@@ -14,6 +14,8 @@ REASONS = {
     "its TYPE is 'TOUR'": "TOUR_SECTION",
     "a TOUR_SECTION": "TOUR_SECTION",
     "neither the columns": "berlin52 : 7542",
+    "is too short: seat 0": "tmax",
+    "nor rows of numbers": "p1.2.c 20",
 }
 
 

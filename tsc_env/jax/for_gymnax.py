@@ -1,5 +1,7 @@
 """gymnax's interface: one learner among bots."""
 
+from __future__ import annotations  # So that the manual builds without JAX.
+
 from typing import Any, Unpack
 
 from gymnax.environments import spaces
@@ -14,7 +16,7 @@ from .options import read_settings
 
 def make_gymnax(
     scenario: str = "competition", *, seat: int | None = None, **options: Unpack[EnvOptions]
-) -> tuple["GymnaxEnv", EnvParams]:
+) -> tuple[GymnaxEnv, EnvParams]:
     """Return gymnax's `Environment` for `scenario`, and its parameters.
 
     `seat` fixes the learner's seat. Otherwise each game draws it. `options` are those of the other
