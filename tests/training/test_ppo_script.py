@@ -22,7 +22,7 @@ def ppo(example):
     return example("ppo")
 
 
-@pytest.mark.parametrize("scenario", MODULES)
+@pytest.mark.parametrize("scenario", ["competition", "tour", "dispatch", "meeting"])
 def test_numpy_network_equals_torchs(ppo, scenario):
     torch.manual_seed(0)
     network = ppo.Network(width=16, depth=3)
