@@ -1,4 +1,4 @@
-"""AgileRL: IPPO. The players share one policy, which reads the mask from `info`."""
+"""AgileRL: IPPO. Each player has a policy of its own, which reads the mask from `info`."""
 
 import numpy as np
 import torch
@@ -10,6 +10,13 @@ from tsc_env import competition_v0
 
 STEPS = 50_000
 NEAREST, ROLLOUT = 8, 500
+# IPPO shares a policy among names with one prefix. It then pairs their observations with the wrong
+# rewards, and learns nothing.
+NAMES = {"player_0": "first", "player_1": "second"}
+
+
+def renamed(by_player):
+    return {NAMES[player]: value for player, value in by_player.items()}
 
 
 def masks_as_lists(infos):
@@ -19,15 +26,16 @@ def masks_as_lists(infos):
 
 def collect(env, learner):
     """A rollout from a new game, in the order that `learn` wants."""
-    observations, infos = env.reset()
-    players, steps = env.possible_agents, []
+    observations, infos = map(renamed, env.reset())
+    players, steps = list(NAMES.values()), []
     has_ended = dict.fromkeys(players, np.zeros(1))
     for _ in range(ROLLOUT):
         actions, log_probs, _, values = learner.get_action(observations, masks_as_lists(infos))
-        after, rewards, _, _, infos = env.step({p: actions[p].item() for p in players})
+        chosen = {player: actions[name].item() for player, name in NAMES.items()}
+        after, rewards, _, _, infos = map(renamed, env.step(chosen))
         steps.append((observations, actions, log_probs, rewards, has_ended, values))
         has_ended = dict.fromkeys(players, np.array([float(not env.agents)]))
-        observations, infos = (after, infos) if env.agents else env.reset()
+        observations, infos = (after, infos) if env.agents else map(renamed, env.reset())
     parts = [{p: [step[p] for step in part] for p in players} for part in zip(*steps, strict=True)]
     return *parts, observations, has_ended
 
@@ -41,7 +49,7 @@ def train(steps, seed):
     learner = IPPO(
         [env.observation_space(player) for player in players],
         [env.action_space(player) for player in players],
-        players,
+        list(NAMES.values()),
         batch_size=250,
         lr=2e-3,
         gamma=0.9,
@@ -49,14 +57,14 @@ def train(steps, seed):
     )
     for done in range(ROLLOUT, steps + ROLLOUT, ROLLOUT):
         rollout = collect(env, learner)
-        print(f"{done:,} steps: loss {learner.learn(rollout)['player']:.2f}")
+        print(f"{done:,} steps: loss {learner.learn(rollout)['first']:.2f}")
     return learner, rollout
 
 
 def as_agent(learner):
     @torch.no_grad()
     def act(observation):
-        actor = learner.actors["player"]
+        actor = learner.actors["first"]
         features = actor.extract_features(torch.from_numpy(observation["observation"])[None])
         is_illegal = torch.from_numpy(observation["action_mask"]) == 0
         return actor.head_net.wrapped(features).masked_fill(is_illegal, -torch.inf).argmax().item()

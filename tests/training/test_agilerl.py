@@ -17,8 +17,8 @@ def test_rewards_and_masks_reach_each_player(example, monkeypatch):
 
     monkeypatch.setattr(script.IPPO, "extract_action_masks", recorded)
     _, (observations, actions, _, rewards, had_ended, *_) = script.train(1, seed=0)
-    for seat, player in enumerate(("player_0", "player_1")):
-        own = [each["player"][seat].numpy() for each in masks]
+    for player in script.NAMES.values():
+        own = [np.ravel(each[player]) for each in masks]
         ends = np.roll(had_ended[player], -1)  # AgileRL marks the step after an end.
         assert_learnable(observations[player], own, actions[player], rewards[player], ends)
 
