@@ -31,7 +31,6 @@ class Master(TeamAgent):
         self.work = whole_number("work", work, 0, 10**7)
         self.files = [_SHIPPED if weights is None else weights]
         self.weights = load_weights(self.files[0])
-        self.style = Style()
 
     def begin(self, state: State) -> None:
         _check_playable(state)
@@ -46,7 +45,7 @@ class Master(TeamAgent):
         _check_playable(games)
         rows = seats.shape[1] * np.minimum(games.arrays.game["on_field"], MOST_OBJECTS)
         lines = np.int64(self.work * _DEFAULT_ROWS) // np.maximum(rows, _DEFAULT_ROWS)
-        return search(games, seats, self.weights, lines, self.style).best
+        return search(games, seats, self.weights, lines, Style()).best
 
 
 def _check_playable(games: State | Batch) -> None:

@@ -70,12 +70,12 @@ class Cmdea(_Evolving):
     radius: float | None = None
 
     def _new_method(self, state: State) -> Method:
-        size, are_partners = len(self.team), None
-        self.generations_in_a_race = _Evolving.generations_in_a_race
+        size, are_partners, generations = len(self.team), None, _Evolving.generations_in_a_race
         # A race is slow to rate, and would take a time that grows as the cube of the team.
         if self.has_rivals and size > _SMALL_TEAM:
-            self.generations_in_a_race = self.generations_in_a_race * _SMALL_TEAM // size
+            generations = generations * _SMALL_TEAM // size
             are_partners = _nearest_teammates(between_players(state, self.team))
+        self.generations_in_a_race = generations
         return MultiDemic(size, len(state.present), self.seed, self.radius, are_partners)
 
 
