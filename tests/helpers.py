@@ -1,5 +1,8 @@
 """Small things that many tests need."""
 
+import time
+from pathlib import Path
+
 import numpy as np
 
 import tsc_env
@@ -78,3 +81,17 @@ def rollout(env, steps, seed=0):
 
 def send_rollout(env, answers):
     answers.put(rollout(env, 5))
+
+
+def ends_soon(process_id, seconds=20):
+    """Whether a process has ended, or does so in time. A kill takes effect a moment later."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        try:
+            status = Path(f"/proc/{process_id}/stat").read_text()
+        except (FileNotFoundError, ProcessLookupError):
+            return True
+        if status.rpartition(")")[2].split()[0] in "ZX":
+            return True
+        time.sleep(0.02)
+    return False

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from helpers import ends_soon
 
 from tsc_baselines import run_tournament
 from tsc_baselines.tournament import site
@@ -112,8 +113,7 @@ def act(state, seat):
     folder = folder_of(tmp_path, moody=moody)
     found = run_tournament([folder, "greedy"], games=4, isolate=True, seed=1).agents[0]
     assert found.forfeit_reasons == {"overran the move timeout": 1}
-    status = Path(f"/proc/{(tmp_path / 'child').read_text()}/stat")
-    assert not status.exists() or status.read_text().split()[2] == "Z"
+    assert ends_soon((tmp_path / "child").read_text())
 
 
 @pytest.mark.slow

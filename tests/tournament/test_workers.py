@@ -6,9 +6,9 @@ import signal
 import sqlite3
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from helpers import ends_soon
 from isolation import run_isolated
 
 from tsc_baselines import run_tournament
@@ -126,10 +126,8 @@ def test_an_agent_that_overruns_hangs_or_crashes_forfeits(mine, name, cause):
 def test_a_timeout_also_ends_an_agents_child_processes(mine):
     standings = run_tournament(["greedy", "mine.leaves_a_child"], games=2, move_timeout=1)
     children = [path.name.removeprefix("child-") for path in mine.glob("child-*")]
-    states = [
-        path.read_text().split()[2] for c in children for path in Path("/proc").glob(f"{c}/stat")
-    ]
-    assert standings.agents[1].forfeits == len(children) == 2 and set(states) <= {"Z"}
+    assert standings.agents[1].forfeits == len(children) == 2
+    assert all(ends_soon(child) for child in children)
 
 
 def rows_of(path):
