@@ -11,7 +11,7 @@ from tsc_env.internal.toolbox import labelled
 
 from ..scorecard.card import shipped_trials
 from ..scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
-from ..scorecard.writers import tables_of
+from ..scorecard.tables import tables_of
 from ..tournament.comparison import Comparison, check_pair, table_of
 from .destinations import check_outputs
 from .output import AsJson, print_json, print_table, printable, progress_bar
@@ -22,6 +22,9 @@ _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are ru
 
 def scorecard(
     agents: Annotated[list[str] | None, Argument(help=_AGENTS)] = None,
+    edition: Annotated[
+        int, Option(help="The edition of the test. Report 2: the rivals of 1 are easy to exploit.")
+    ] = 1,
     suite: Annotated[
         list[str] | None,
         Option(help=f"Play only this suite. Repeat it for several of {SUITE_CHOICES}."),
@@ -53,6 +56,7 @@ def scorecard(
     with progress_bar() as show:
         card = run_scorecard(
             agents or [],
+            edition=edition,
             suites=suite,
             out=out,
             workers=workers,
@@ -65,7 +69,7 @@ def scorecard(
         compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
         print_json(card.to_dict() | compared)
     else:
-        for table in tables_of(card.rows):
+        for table in tables_of(card.rows, card.edition):
             print_table(table)
         if comparisons:
             print_table(table_of(comparisons))

@@ -3,7 +3,7 @@
 import functools
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,10 @@ import numpy as np
 from ..tournament.payoffs import has_payoffs, least_figure
 from ..tournament.statistics import runs_interval
 from ..tournament.suites import SuiteLike, find_suite
-from .trials import BOARDS, PANEL, VERSION, Trial, settings_of
+from .editions import FIRST, Edition
+from .trials import Trial, settings_of
 
-SHIPPED = Path(__file__).with_name("shipped.json")
+Shipped = tuple[str, str, Any, Trial]  # a baseline's name, a suite, its version, and its results
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Row:
     version: Any  # the agent's
     shipped: bool
     payoff: float | None = None  # in orienteering, and under a travel cost
+    worst: float | None = None  # its score or payoff against the rival that it finds hardest
+    by_run: list[float | None] = field(default_factory=list, hash=False)  # each run's own figure
 
     @property
     def figure(self) -> tuple[str, float | None]:
@@ -54,7 +57,12 @@ def results_of(trials: Sequence[Trial]) -> np.ndarray:
 
 
 def make_row(
-    method: str, suite: SuiteLike, trials: Sequence[Trial], version: Any, shipped: bool
+    method: str,
+    suite: SuiteLike,
+    trials: Sequence[Trial],
+    version: Any,
+    shipped: bool,
+    edition: Edition = FIRST,
 ) -> Row:
     suite = find_suite(suite)
     results = results_of(trials)
@@ -79,27 +87,42 @@ def make_row(
         below_value=float(np.mean(belows)) if len(belows) == len(trials) else None,
         version=version,
         shipped=shipped,
+        worst=_worst(results, edition.panel_for(suite, rules)),
+        by_run=[float(run.mean()) if run.size else None for run in whole],
     )
 
 
-def shipped_trials() -> list[tuple[str, str, Any, Trial]]:
-    """Each baseline's name, a suite, its version, and its results there."""
+def _worst(results: np.ndarray, panel: Sequence[str]) -> float | None:
+    if not panel:
+        return None
+    rivals = np.resize(panel, results.shape[1])
+    return min(float(results[:, rivals == rival].mean()) for rival in set(rivals))
+
+
+def edition_that_ships(suite: str, edition: Edition) -> Edition:
+    """Without rivals every edition plays the same games, so only the first has those rows."""
+    return edition if find_suite(suite).scenario == "competition" else FIRST
+
+
+def shipped_trials(edition: Edition = FIRST) -> list[Shipped]:
     return [
         (row["method"], row["suite"], row["version"], Trial(**row["trial"]))
-        for row in json.loads(SHIPPED.read_text("utf-8"))["rows"]
+        for each in dict.fromkeys((edition, FIRST))
+        for row in json.loads(_file_of(each).read_text("utf-8"))["rows"]
+        if edition_that_ships(row["suite"], edition) is each
     ]
 
 
 @functools.cache
-def shipped_rows(suite: str) -> list[Row]:
+def shipped_rows(suite: str, edition: Edition) -> list[Row]:
     return [
-        make_row(method, suite, [trial], version, shipped=True)
-        for method, own, version, trial in shipped_trials()
+        make_row(method, suite, [trial], version, shipped=True, edition=edition)
+        for method, own, version, trial in shipped_trials(edition)
         if own == suite
     ]
 
 
-def write_shipped(trials: Sequence[tuple[str, str, Any, Trial]]) -> None:
+def write_shipped(trials: Sequence[Shipped], edition: Edition) -> None:
     def as_dict(trial: Trial) -> dict[str, Any]:
         return {name: part for name, part in asdict(trial).items() if name != "cut_off" or part}
 
@@ -108,6 +131,11 @@ def write_shipped(trials: Sequence[tuple[str, str, Any, Trial]]) -> None:
             {"method": m, "suite": s, "version": v, "trial": as_dict(t)}, separators=(",", ":")
         )
         for m, s, v, t in trials
+        if edition_that_ships(s, edition) is edition
     ]
-    head = json.dumps({"version": VERSION, "boards": BOARDS, "panel": PANEL})[:-1]
-    SHIPPED.write_text(head + ', "rows": [\n' + ",\n".join(rows) + "\n]}\n", "utf-8")
+    head = json.dumps(edition.to_dict())[:-1]
+    _file_of(edition).write_text(head + ', "rows": [\n' + ",\n".join(rows) + "\n]}\n", "utf-8")
+
+
+def _file_of(edition: Edition) -> Path:
+    return Path(__file__).with_name(f"shipped-{edition.number}.json")

@@ -15,15 +15,22 @@ from tsc_env.kit import AgentLike, FilePath, brief, one_of
 from ..tournament.comparison import Comparison, check_pair, compare_results
 from ..tournament.identity import identify
 from ..tournament.playing import Venue
-from ..tournament.suites import FIRST_SUITES, SUITES, Suite, SuiteLike, find_suite
+from ..tournament.suites import SUITES, Suite, SuiteLike, find_suite
 from ..tournament.tables import as_html
 from . import writers
 from .card import Row, make_row, results_of, shipped_rows, shipped_trials
-from .trials import BOARDS, PANEL, VERSION, Trial, run_trial, settings_of
+from .editions import find_edition
+from .latex import as_latex, as_one_latex_table
+from .tables import tables_of
+from .trials import Trial, run_trial, settings_of
 
 Methods = Sequence[AgentLike] | Mapping[str, AgentLike | Sequence[AgentLike]]
 PLOTS = ".png", ".svg", ".pdf"
-_TEXTS = {".csv": writers.as_csv, ".md": writers.as_markdown, ".tex": writers.as_latex}
+_TEXTS = ".json", ".csv", ".md", ".tex"
+_FIRST_EDITIONS_WEAKNESS = (
+    "This is edition 1. Its rivals are weak and predictable, so an agent that only exploits them "
+    "can outscore a stronger one. Report edition 2."
+)
 
 
 @dataclass(frozen=True)
@@ -32,10 +39,12 @@ class Scorecard:
 
     - `rows`: The user's methods on each suite, and then the baselines.
     - `left_out`: A dict of the method, the suite and the reason, for each that it cannot play.
+    - `edition`: The edition of the test.
     """
 
     rows: list[Row]
     left_out: list[dict[str, str]]
+    edition: int = 1
     # (runs, boards) by method and suite. A user's method stands in for a baseline of its name.
     _results: dict[tuple[str, str], np.ndarray] = field(
         default_factory=dict, repr=False, compare=False, kw_only=True
@@ -60,11 +69,11 @@ class Scorecard:
         return compare_results(results, name, figures[name])
 
     def _repr_html_(self) -> str:
-        return as_html(*writers.tables_of(self.rows), notes=notes_of(self))
+        return as_html(*tables_of(self.rows, self.edition), notes=notes_of(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        test = {"version": VERSION, "boards": BOARDS, "panel": list(PANEL)}
+        test = find_edition(self.edition).to_dict()
         return test | {"rows": list(map(asdict, self.rows)), "left_out": self.left_out}
 
     def save(self, path: FilePath) -> None:
@@ -72,14 +81,23 @@ class Scorecard:
         if (kind := kind_of_file(path)) in PLOTS:
             write_bytes(path, writers.as_plot(self.rows, kind[1:]))
         else:
-            write_text(
-                path, _TEXTS[kind](self.rows) if kind in _TEXTS else json.dumps(self.to_dict())
-            )
+            write_text(path, self._as_text(kind))
+
+    def _as_text(self, kind: str) -> str:
+        if kind == ".json":
+            return json.dumps(self.to_dict())
+        if kind == ".csv":
+            return writers.as_csv(self.rows)
+        if kind == ".tex" and self.edition > 1:
+            return as_one_latex_table(self.rows, self.edition)
+        tables = tables_of(self.rows, self.edition)
+        return as_latex(tables) if kind == ".tex" else writers.as_markdown(tables)
 
 
 def run_scorecard(
     methods: Methods = (),
     *,
+    edition: int = 1,
     suites: Sequence[SuiteLike] | SuiteLike | None = None,
     out: FilePath | None = None,
     workers: int = 1,
@@ -91,7 +109,9 @@ def run_scorecard(
 
     - `methods`: A list of agents, in which those that share a label are runs of one method; or a
       dict of an agent or a list of runs by name.
-    - `suites`: Names of our suites, or a `Suite` of your own. The default is the first twelve.
+    - `edition`: Give 2 for results that you will report. The rivals of edition 1 are weak and
+      predictable, so an agent can score high there just by exploiting them.
+    - `suites`: Names of our suites, or a `Suite` of your own. The default is all of the edition's.
     - `out`: A folder that keeps the games. Those that it holds are not played again.
     - `workers`, `cluster`: Where the games are played, as in `run_tournament`.
     - `move_timeout`: A method that takes more seconds for a move forfeits. Its rivals are untimed.
@@ -99,21 +119,24 @@ def run_scorecard(
 
     It returns a `Scorecard`, with a row for each method and baseline on each suite.
     """
-    runs, chosen = _runs_by_method(methods), _choose_suites(suites)
+    test = find_edition(edition)
+    runs, chosen = _runs_by_method(methods), _choose_suites(suites, test.suites)
     versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
     venue, folder = Venue(None, workers, cluster, move_timeout), _make_folder(out)
-    total, done = BOARDS * len(chosen) * sum(map(len, runs.values())), 0
+    total, done = sum(map(test.boards_for, chosen)) * sum(map(len, runs.values())), 0
 
     def play(name: str, agent: AgentLike, suite: Suite) -> Trial:
         nonlocal done
-        before, done = done, done + BOARDS
-        show = progress and (lambda games, of: progress(before + BOARDS * games // of, total))
+        boards = test.boards_for(suite)
+        before, done = done, done + boards
+        show = progress and (lambda games, of: progress(before + boards * games // of, total))
         file = folder and folder / f"{suite.name}.db"
-        return run_trial(name, agent, suite, replace(venue, out=file), show)
+        return run_trial(name, agent, suite, replace(venue, out=file), show, edition=test)
 
     rows, left_out = [], []
     names = [suite.name for suite in chosen]
-    results = {(m, s): results_of([trial]) for m, s, _, trial in shipped_trials() if s in names}
+    shipped = shipped_trials(test)
+    results = {(m, s): results_of([trial]) for m, s, _, trial in shipped if s in names}
     for suite in chosen:
         for method, own in runs.items():
             trials = [play(f"{method}, run {n}", agent, suite) for n, agent in enumerate(own, 1)]
@@ -121,21 +144,24 @@ def run_scorecard(
                 left_out.append({"method": method, "suite": suite.name, "reason": reason})
                 results.pop((method, suite.name), None)
             else:
-                rows.append(make_row(method, suite, trials, versions[method][0], shipped=False))
+                version = versions[method][0]
+                rows.append(make_row(method, suite, trials, version, shipped=False, edition=test))
                 results[method, suite.name] = results_of(trials)
-    rows += [row for name in names for row in shipped_rows(name)]
-    return Scorecard(rows, left_out, _results=results)
+    rows += [row for name in names for row in shipped_rows(name, test)]
+    return Scorecard(rows, left_out, test.number, _results=results)
 
 
 def notes_of(card: Scorecard) -> list[str]:
-    return ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
+    notes = ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
+    has_rivals = any(row.worst is not None for row in card.rows)
+    return notes + [_FIRST_EDITIONS_WEAKNESS] * (card.edition == 1 and has_rivals)
 
 
-def _choose_suites(given: Any) -> list[Suite]:
+def _choose_suites(given: Any, usual: Sequence[str]) -> list[Suite]:
     is_many = isinstance(given, Iterable) and not isinstance(given, str)
     listed = list(given) if is_many else [] if given is None else [given]
     chosen: dict[str, Suite] = {}
-    for suite in map(find_suite, listed or FIRST_SUITES):
+    for suite in map(find_suite, listed or usual):
         if chosen.setdefault(suite.name.lower(), suite) is not suite:
             raise InputError(f"two suites are named {suite.name}; each needs a name of its own")
         if suite.name not in SUITES:
@@ -145,7 +171,7 @@ def _choose_suites(given: Any) -> list[Suite]:
 
 def kind_of_file(path: FilePath) -> str:
     with naming(path):
-        if (kind := Path(path).suffix.lower()) not in (".json", *_TEXTS, *PLOTS):
+        if (kind := Path(path).suffix.lower()) not in (*_TEXTS, *PLOTS):
             raise InputError("a scorecard is saved as .json, .csv, .md, .tex, .png, .svg or .pdf")
         if kind in PLOTS:
             writers.require_plotting()

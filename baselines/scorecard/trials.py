@@ -1,7 +1,4 @@
-"""The test itself: which games a run plays on a suite, and what is kept of them.
-
-None of this may change without a new VERSION, and neither may the play of the panel.
-"""
+"""The test itself: which games a run plays on a suite, and what is kept of them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,12 +16,8 @@ from ..tournament.playing import Venue, play_fixtures
 from ..tournament.schedule import Fixture
 from ..tournament.standings import Played, game_results
 from ..tournament.suites import Suite, SuiteLike, find_suite
+from .editions import ENDGAME, FIRST, Edition, rival_named
 
-VERSION = 1
-BOARDS = 216  # Each of the panel meets each of 2, 3 or 4 seats equally often.
-PANEL = ("greedy", "voronoi", "maxmax:depth=4")
-EXTRA_RULES_PANEL = PANEL[:2]  # MAX-MAX does not know those.
-ENDGAME = "endgame-v1"
 _DECIMALS = 4
 
 
@@ -34,7 +27,7 @@ class Trial:
 
     results: list[float | None]  # by board: a score, a payoff, a cost, or None if it did not finish
     forfeits: int = 0
-    below_value: float | None = None  # against `perfect`
+    below_value: float | None = None  # against edition 1's `perfect`
     left_out: str | None = None  # why it cannot play the suite
     cut_off: int = 0  # games that did not finish, and have a payoff even so
 
@@ -48,15 +41,17 @@ def settings_of(suite: Suite) -> Settings:
 
 
 def fixtures_of(
-    suite: str, teams: int, boards: Sequence[int], rivals: int = len(PANEL)
+    boards: Sequence[int], teams: int, rivals: Sequence[int], plays_every_seat: bool
 ) -> list[Fixture]:
-    """The run is entrant 0. It plays a board once, alone among copies of one of the panel.
+    """The run is entrant 0, alone among copies of one rival. The `rivals` take the boards in turn.
 
-    Against `perfect` it plays both seats, so that the board's value cancels out of its margin.
+    Unless it plays every seat, the seats take turns too.
     """
-    if suite == ENDGAME:
-        return [Fixture(board, order) for board in boards for order in ((0, 1), (1, 0))]
-    games = [(board, 1 + board % rivals, board // rivals % teams) for board in boards]
+    games = [
+        (board, rivals[board % len(rivals)], own)
+        for board in boards
+        for own in (range(teams) if plays_every_seat else [board // len(rivals) % teams])
+    ]
     return [
         Fixture(board, tuple(0 if team == own else rival for team in range(teams)))
         for board, rival, own in games
@@ -70,16 +65,28 @@ def run_trial(
     venue: Venue,
     progress: Callable[[int, int], None] | None = None,
     boards: Sequence[int] | None = None,
+    edition: Edition = FIRST,
 ) -> Trial:
     found = find_suite(suite)
     settings, is_competition = settings_of(found), found.scenario == "competition"
     if boards is None:  # No board of a listed set is played twice.
-        boards = range(min(BOARDS, period_of(settings) or BOARDS))
-    rivals: tuple[str, ...] = EXTRA_RULES_PANEL if settings.rules.extras else PANEL
-    rivals = ("perfect",) if found.name == ENDGAME else rivals
-    panel = {f"panel: {rival}": rival for rival in rivals if is_competition}
+        most = edition.boards_for(found)
+        boards = range(min(most, period_of(settings) or most))
+    turns = edition.panel_for(found, settings.rules)
+    rivals = list(dict.fromkeys(turns))
+    panel = {f"panel: {rival}": rival_named(rival) for rival in rivals}
     named = [(name, agent), *panel.items()]
-    fixtures = fixtures_of(found.name, max(settings.rules.teams) + 1, boards, len(rivals))
+    if is_competition:
+        # In the endgame both seats are always played, so that a board's value cancels out.
+        plays_every_seat = edition.plays_every_seat or found.name == ENDGAME
+        entrants = [1 + rivals.index(rival) for rival in turns]
+        fixtures = fixtures_of(boards, max(settings.rules.teams) + 1, entrants, plays_every_seat)
+    else:
+        fixtures = [Fixture(board, (0,)) for board in boards]
+
+    def by_board(results: list[float]) -> list[float | None]:
+        means = np.reshape(results, (len(boards), -1)).mean(axis=1)
+        return [round(mean, _DECIMALS) for mean in means.tolist()]
 
     def has_failed(games: list[Played]) -> bool:
         if is_competition:
@@ -95,13 +102,13 @@ def run_trial(
     if has_payoffs(settings.rules):
         payoffs = [game.payoffs[fixture.entrants.index(0)] or 0.0 for fixture, game in played]
         cut_off = sum(not game.finished and game.forfeiter is None for _, game in played)
-        return Trial([round(payoff, _DECIMALS) for payoff in payoffs], forfeits, cut_off=cut_off)
+        return Trial(by_board(payoffs), forfeits, cut_off=cut_off)
     if not is_competition:
         costs = [round(game.cost or 0, _DECIMALS) if game.finished else None for _, game in played]
         return Trial(costs, forfeits)
-    scores = np.reshape([game_results(*game)[0] / 2 for game in played], (len(boards), -1))
-    below = _below_value(played) if found.name == ENDGAME and not forfeits else None
-    return Trial(scores.mean(axis=1).tolist(), forfeits, below)
+    has_value = edition is FIRST and found.name == ENDGAME and not forfeits
+    scores = by_board([game_results(*game)[0] / 2 for game in played])
+    return Trial(scores, forfeits, _below_value(played) if has_value else None)
 
 
 def _has_forfeited(fixture: Fixture, game: Outcome) -> bool:

@@ -1,4 +1,4 @@
-"""A scorecard's rows as tables, as files for a paper, and as a plot. Labels stay text in each."""
+"""A scorecard's rows as CSV, as Markdown and as a plot. Labels stay text in each."""
 
 import csv
 import io
@@ -9,56 +9,28 @@ from dataclasses import astuple, fields
 from tsc_env import InputError
 
 from ..tournament.export import as_text
-from ..tournament.tables import Table, with_interval, with_intervals
+from ..tournament.tables import Table
 from .card import Row
+from .tables import by_suite
 
 _PANELS_ACROSS = 2  # With more, the labels are too small on a page or in a paper's column.
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    **{sign: f"{{{sign}}}" for sign in "[]*"},  # After a line's end, these would be its options.
-}
-
-
-def tables_of(rows: Sequence[Row]) -> list[Table]:
-    """One for each suite, with the best first."""
-    tables = []
-    for suite, own in _by_suite(rows).items():
-        kind = own[0].figure[0]
-        figures = [(row.figure[1], row.low, row.high) for row in own]
-        columns = {
-            "method": [row.method for row in own],
-            "runs": ["shipped" if row.shipped else str(row.runs) for row in own],
-            f"{kind} [95%]": with_intervals(figures)
-            if kind == "cost"
-            else [with_interval(*each, 3 if kind == "score" else 2) for each in figures],
-        }
-        if any(row.below_value is not None for row in own):
-            columns["points below the value"] = [
-                with_interval(row.below_value, None, None, 2) for row in own
-            ]
-        for name in ("unfinished", "forfeits"):
-            if any(getattr(row, name) for row in own):
-                columns[name] = [str(getattr(row, name)) for row in own]
-        tables.append(Table.of_columns(suite, columns))
-    return tables
 
 
 def as_csv(rows: Sequence[Row]) -> str:
+    def cell(value: object) -> object:
+        if isinstance(value, list):
+            value = " ".join(map(str, value))
+        return as_text(value) if isinstance(value, str) else value
+
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(field.name for field in fields(Row))
     for row in rows:
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in astuple(row))
+        writer.writerow(map(cell, astuple(row)))
     return text.getvalue()
 
 
-def as_markdown(rows: Sequence[Row]) -> str:
+def as_markdown(tables: Sequence[Table]) -> str:
     def text(label: str) -> str:
         label = re.sub(r"([\\`*_\[\]|~$#!:@])", r"\\\1", " ".join(label.split()))
         return label.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
@@ -69,25 +41,7 @@ def as_markdown(rows: Sequence[Row]) -> str:
     return "\n".join(
         f"**{text(table.title)}**\n\n{line(table.headers)}|{'---|' * len(table.headers)}\n"
         + "".join(map(line, table.rows))
-        for table in tables_of(rows)
-    )
-
-
-def as_latex(rows: Sequence[Row]) -> str:
-    """It needs no package."""
-
-    def line(cells: list[str]) -> str:
-        plain = (" ".join(cell.split()) for cell in cells)
-        return (
-            " & ".join("".join(_LATEX.get(sign, sign) for sign in cell) for cell in plain)
-            + " \\\\\n"
-        )
-
-    return "\n".join(
-        f"% {table.title}\n\\begin{{tabular}}{{l{'r' * (len(table.headers) - 1)}}}\n\\hline\n"
-        f"{line([table.title, *table.headers[1:]])}\\hline\n{''.join(map(line, table.rows))}"
-        "\\hline\n\\end{tabular}\n"
-        for table in tables_of(rows)
+        for table in tables
     )
 
 
@@ -105,7 +59,7 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     require_plotting()
     from matplotlib.figure import Figure
 
-    suites = _by_suite([row for row in rows if row.low is not None])
+    suites = by_suite([row for row in rows if row.low is not None])
     across = min(max(len(suites), 1), _PANELS_ACROSS)
     counts = list(map(len, suites.values())) or [1]
     heights = [1.0 + 0.19 * max(counts[i : i + across]) for i in range(0, len(counts), across)]
@@ -131,8 +85,3 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=140)
     return content.getvalue()
-
-
-def _by_suite(rows: Sequence[Row]) -> dict[str, list[Row]]:
-    suites = dict.fromkeys(row.suite for row in rows)
-    return {each: sorted((r for r in rows if r.suite == each), key=Row.merit) for each in suites}

@@ -50,7 +50,7 @@ class Brief:
     agents: dict[str, Parcel]
     identities: dict[str, Identity]
     move_timeout: float | None
-    untimed: frozenset[str]  # the agents that are part of a test, and not what it tests
+    panel: frozenset[str]  # the agents that are part of a test, and not what it tests
     is_remote: bool
     memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
     package_version: str = field(default_factory=lambda: tsc_env.__version__)

@@ -1,4 +1,4 @@
-"""The global generators of Python, numpy and torch, which an agent may draw from."""
+"""What an agent may draw from: its seed, and the global generators of Python, numpy and torch."""
 
 import contextlib
 import random
@@ -7,6 +7,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+
+
+def private_seed(board_seed: int, team: int) -> int:
+    """For a test's rival. With the seed that all agents get, a copy of it would draw as it does."""
+    return int(np.random.SeedSequence(board_seed, spawn_key=[team]).generate_state(1)[0]) // 2
 
 
 def seed_globals(seed: int) -> None:

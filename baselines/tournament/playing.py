@@ -67,7 +67,8 @@ def play_fixtures(
 ) -> list[Played]:
     """Play those that the venue's file lacks, unless `gives_up` says so of the first few.
 
-    The agents of the `panel` are part of a test. They have no timeout, and never forfeit.
+    The agents of the `panel` are part of a test. They have no timeout, never forfeit, and get
+    seeds that the others are not told.
     """
     agents, names = dict(named), [name for name, _ in named]
     brief = Brief(
@@ -76,7 +77,7 @@ def play_fixtures(
         agents=pack_agents(agents),
         identities={name: identify(agent) for name, agent in agents.items()},
         move_timeout=venue.move_timeout,
-        untimed=frozenset(panel),
+        panel=frozenset(panel),
         is_remote=venue.cluster is not None,
         memory_limit=venue.memory_limit,
     )

@@ -14,7 +14,7 @@ from tsc_env.kit import AgentLike, Move, pack_move
 
 from .boards import digest_dealt
 from .brief import Brief
-from .draws import seed_globals
+from .draws import private_seed, seed_globals
 from .faults import Forfeit, SetUpError, raised, where
 from .isolation.isolated import Isolated, make_room
 from .outcome import OVERRAN, Outcome, pack_record
@@ -64,7 +64,7 @@ class Referee:
                 raise SetUpError.of(error) from None
 
     def timeout_of(self, name: str) -> float | None:
-        if self.brief.move_timeout is None or name in self.brief.untimed:
+        if self.brief.move_timeout is None or name in self.brief.panel:
             return None
         return self.brief.move_timeout + self._extra_seconds
 
@@ -81,6 +81,9 @@ class Game:
             else _TimedAgent(referee, name, team, stand_ins.get(name))
             for team, name in enumerate(names)
         ]
+        for team, name in enumerate(names):
+            if name in referee.brief.panel:
+                self.agents[team].own_seed = private_seed(self.seed, team)
         teams = self._settings.rules.teams
         self.log = GameLog(self._settings.scenario.name, [names[team] for team in teams])
         seated = [self.agents[team] for team in teams]
@@ -134,6 +137,7 @@ class _TimedAgent:
     """One team's agent, made anew for the game unless it has a stand-in."""
 
     _agent: Agent
+    own_seed: int | None = None  # in place of the one that all agents are told
 
     def __init__(self, referee: Referee, name: str, team: int, stand_in: Agent | None) -> None:
         self._make = (lambda: stand_in) if stand_in else partial(referee.make, name, team)
@@ -145,6 +149,7 @@ class _TimedAgent:
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         self._agent = self._make()
+        seed = seed if self.own_seed is None else self.own_seed
         self._timed(lambda: self._agent.reset(state, seats, seed))
 
     def act(self, state: State, seat: int) -> Move:

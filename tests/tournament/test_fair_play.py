@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,8 @@ import pytest
 
 from tsc_baselines import run_scorecard, run_tournament
 from tsc_baselines.cli import main
-from tsc_baselines.scorecard import trials
+from tsc_baselines.scorecard.editions import FIRST
+from tsc_baselines.scorecard.trials import run_trial
 from tsc_baselines.tournament.playing import Venue
 from tsc_env import WAIT, InputError, Pool, make_agent, run_game
 from tsc_env.agents.registry import parse_name
@@ -66,9 +68,12 @@ def test_what_an_agent_writes_on_its_state_reaches_neither_the_game_nor_a_rival(
 
 @pytest.mark.slow
 def test_the_scorecards_own_rivals_are_never_timed_and_never_forfeit(tmp_path, monkeypatch):
-    def trial():
-        venue = Venue(tmp_path / "games.db", move_timeout=0.1)
-        return trials.run_trial("idle", idle, "objects21-v1", venue, boards=[0])
+    def trial(rival="rivals.slow"):
+        venue, edition = (
+            Venue(tmp_path / "games.db", move_timeout=0.1),
+            replace(FIRST, panel=(rival,)),
+        )
+        return run_trial("idle", idle, "objects21-v1", venue, boards=[0], edition=edition)
 
     (tmp_path / "rivals.py").write_text(
         "import time\n"
@@ -78,14 +83,12 @@ def test_the_scorecards_own_rivals_are_never_timed_and_never_forfeit(tmp_path, m
         "def broken(state, seat): raise OSError\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr(trials, "PANEL", ("rivals.slow",))
     assert trial().results == [0]
     with contextlib.closing(sqlite3.connect(tmp_path / "games.db")) as database, database:
         database.execute("UPDATE games SET forfeiter = 1, reason = 'overran the move timeout'")
     assert trial().results == [0]
-    monkeypatch.setattr(trials, "PANEL", ("rivals.broken",))
     with pytest.raises(InputError, match=r"own rival \(panel: rivals.broken\) failed"):
-        trial()
+        trial("rivals.broken")
     del sys.modules["rivals"]
 
 

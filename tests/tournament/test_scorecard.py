@@ -8,8 +8,9 @@ from helpers import opening
 
 from tsc_baselines import Scorecard, run_scorecard
 from tsc_baselines.scorecard.card import make_row, shipped_trials
-from tsc_baselines.scorecard.trials import BOARDS, ENDGAME, PANEL, Trial, fixtures_of, run_trial
-from tsc_baselines.scorecard.writers import tables_of
+from tsc_baselines.scorecard.editions import BOARDS, ENDGAME, FIRST
+from tsc_baselines.scorecard.tables import tables_of
+from tsc_baselines.scorecard.trials import Trial, fixtures_of, run_trial
 from tsc_baselines.tournament.identity import identify
 from tsc_baselines.tournament.playing import Venue
 from tsc_env import WAIT, InputError, make_agent
@@ -52,7 +53,7 @@ def test_the_shipped_rows_are_whole_and_have_todays_versions():
     for method, suite, version, trial in shipped_trials():
         boards = 100 if suite == "minmax100-v1" else BOARDS
         assert (len(trial.results), version) == (boards, identify(method).version)
-    assert [identify(name).version for name in PANEL] == [1, 1, 1], "the test needs a new VERSION"
+    assert [identify(name).version for name in FIRST.panel] == [1, 1, 1], "keep the old rivals"
 
 
 def sample():
@@ -86,8 +87,14 @@ def test_a_table_has_the_best_first_and_counts_what_was_not_finished():
 
 
 def test_it_meets_each_of_the_panel_equally_often_from_each_seat():
-    games = Counter(each.entrants for each in fixtures_of("players3-v1", 3, range(BOARDS)))
+    fixtures = fixtures_of(range(BOARDS), 3, [1, 2, 3], plays_every_seat=False)
+    games = Counter(each.entrants for each in fixtures)
     assert (len(games), set(games.values())) == (9, {24})
+
+
+def test_the_endgames_rival_plays_as_it_did_when_the_edition_was_fixed():
+    """It wins both games by 5. Today's `perfect` wins one of them by 3."""
+    assert run_trial("greedy", "greedy", ENDGAME, Venue(), boards=[199]).below_value == 5
 
 
 def test_points_below_the_value_are_perfects_margin():
