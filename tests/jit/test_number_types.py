@@ -51,10 +51,17 @@ def test_counting_bits(dtype):
     assert_alike(count, extremes(dtype), np.zeros((8, 3), int))
 
 
-@pytest.mark.parametrize("dtype", [np.int16, np.uint8])
+@pytest.mark.parametrize("dtype", [np.int16, np.int32])
 def test_relaxing(dtype):
-    steps = np.random.default_rng(0).integers(0, 250, (3, 8)).astype(dtype)
-    assert_alike(lambda steps: lanes.relax(steps, (0, 1, 2, 0)), steps)
+    def relax(steps, walls, changes):
+        for turn in range(3):  # The last finds nothing to do.
+            first, way = (8, 1) if turn == 0 else (13, -1)
+            changes[turn, 0] = lanes.relax(steps, walls, (first, 6, way, -7, 0))
+            changes[turn, 1] = lanes.relax(steps, walls, (first, 6, way, -7, 16))
+
+    steps = np.random.default_rng(0).integers(0, 250, (15, 24)).astype(dtype)
+    steps[::3] = np.iinfo(dtype).max - 1
+    assert_alike(relax, steps, np.arange(15) == 10, np.zeros((3, 2), int))
 
 
 @pytest.mark.parametrize("floor", [0, 1, 2**30, 2**31 - 1])

@@ -69,10 +69,8 @@ def test_what_an_agent_writes_on_its_state_reaches_neither_the_game_nor_a_rival(
 @pytest.mark.slow
 def test_the_scorecards_own_rivals_are_never_timed_and_never_forfeit(tmp_path, monkeypatch):
     def trial(rival="rivals.slow"):
-        venue, edition = (
-            Venue(tmp_path / "games.db", move_timeout=0.1),
-            replace(FIRST, panel=(rival,)),
-        )
+        venue = Venue(tmp_path / "games.db", move_timeout=0.1)
+        edition = replace(FIRST, panel=(rival,))
         return run_trial("idle", idle, "objects21-v1", venue, boards=[0], edition=edition)
 
     (tmp_path / "rivals.py").write_text(

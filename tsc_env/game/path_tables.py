@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..jit import lanes
-from ..jit.compiler import inline, kernel, subroutine, unsigned
+from ..jit.compiler import inline, kernel, subroutine
 from ..jit.lanes import WIDTH
 from .arrays import Games, Grid, Scratch, board_of
 from .paths import cell_at, flood
@@ -42,34 +42,27 @@ def fill_paths(games: Games, grid: Grid, scratch: Scratch, g: int) -> None:
 @inline
 def _sweep(walls: np.ndarray, stride: int, table: np.ndarray, scratch: Scratch) -> bool:
     """Go down the rows and up them, each way along each. Returns whether the table settled."""
-    free, firsts, rows, count = scratch.work[0], scratch.work[1], len(walls) // stride, 0
-    changed_in = scratch.work[1, rows:]  # the last sweep that changed each row
+    rows, changed_in = len(walls) // stride, scratch.work[1]  # the last sweep that changed each row
     for row in range(rows):
-        firsts[row], changed_in[row] = count, 0
-        for cell in range(row * stride, (row + 1) * stride):
-            free[unsigned(count)] = cell
-            count += not walls[unsigned(cell)]
+        changed_in[row] = 0
     for sweep in range(_MOST_SWEEPS):
         is_settled, back = sweep > 0, 1 if sweep % 2 else -1
         for turn in range(1, rows - 1):
             row = rows - 1 - turn if sweep % 2 else turn
             if changed_in[row + back] < sweep - 1:  # The row behind has nothing new to offer.
                 continue
-            first, last, changed = firsts[row], firsts[row + 1], 0
-            for index in range(first, last):
-                changed |= _relax(table, free[unsigned(index)], back * stride, -1)
-            if changed or not sweep:
+            if _relax(table, walls, stride, row, 1, back) or not sweep:
                 changed_in[row], is_settled = sweep, False
-                for index in range(last - 1, first - 1, -1):
-                    _relax(table, free[unsigned(index)], 1, 1)
+                _relax(table, walls, stride, row, -1, 0)
         if is_settled:
             return True
     return False
 
 
 @inline
-def _relax(table: np.ndarray, cell: int, offset: int, other_offset: int) -> int:
-    changed = 0
-    for block in range(0, table.shape[1], WIDTH):
-        changed |= lanes.relax(table, (cell, cell + offset, cell + other_offset, block))
+def _relax(table: np.ndarray, walls: np.ndarray, stride: int, row: int, way: int, back: int) -> int:
+    """Go one way along a row, with what the row `back` from it has to offer."""
+    first, changed = row * stride + (1 if way > 0 else stride - 2), 0
+    for block in range(0, table.shape[1], 2 * WIDTH):
+        changed |= lanes.relax(table, walls, (first, stride - 2, way, back * stride, block))
     return changed

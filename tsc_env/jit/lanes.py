@@ -28,16 +28,20 @@ def load(array: np.ndarray, index: Index) -> Lanes:
 
 
 @register
-def relax(steps: np.ndarray, index: Index) -> int:
-    """Shorten a block of whole distances to 1 more than those in two other rows.
+def relax(steps: np.ndarray, walls: np.ndarray, index: Index) -> int:
+    """Along a run of cells, shorten distances to 1 more than those of two neighbours.
 
-    `index` is the row, the two others, and the block. Returns the `bits` of those that changed.
+    One neighbour is the cell before. `index` is the first cell, how many there are, the offsets of
+    the next and of the other neighbour, and a block. The block after it is taken too, if there is
+    one. `steps` has a signed type, and no negative entry. Returns 0 if nothing changed.
     """
-    own, first, second = (steps[row, index[3] : index[3] + WIDTH] for row in index[:3])
-    offered = np.minimum(first, second) + 1
-    changed = bits(offered < own)
-    np.minimum(own, offered, out=own)
-    return changed
+    first, count, way, beside, block = index
+    run, changed = steps[:, block : block + 2 * WIDTH], False
+    for cell in range(first, first + count * way, way):
+        offered = np.minimum(run[cell - way], run[cell + beside]) + 1
+        if not walls[cell] and (offered < run[cell]).any():
+            run[cell], changed = np.minimum(run[cell], offered), True
+    return int(changed)
 
 
 @register
