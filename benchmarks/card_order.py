@@ -14,15 +14,15 @@ from tsc_baselines.tournament.suites import SUITES
 
 # For each pair: whole boards, from every seat. Long games get fewer.
 GAMES = {
-    "objects21-v1": 40,
-    "objects41-v1": 16,
-    "objects100-v1": 6,
-    "players3-v1": 24,
-    "players4-v1": 16,
-    "teams2v2-v1": 12,
-    "walls-v1": 24,
-    "endgame-v1": 60,
-    "profit-v1": 36,
+    "objects21-v1": 20,
+    "objects41-v1": 8,
+    "objects100-v1": 4,
+    "players3-v1": 12,
+    "players4-v1": 8,
+    "teams2v2-v1": 6,
+    "walls-v1": 16,
+    "endgame-v1": 40,
+    "profit-v1": 24,
 }
 
 
