@@ -1,6 +1,6 @@
 """A scorecard as LaTeX that needs no package. Labels stay text."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 from ..tournament.tables import Table
 from .card import Row
@@ -19,30 +19,27 @@ _ESCAPES = {
 
 
 def as_latex(tables: Sequence[Table]) -> str:
-    return "\n".join(f"% {table.title}\n{_tabular(table, _escaped)}" for table in tables)
+    return "\n".join(f"% {table.title}\n{_tabular([table])}" for table in tables)
 
 
 def as_one_latex_table(rows: Sequence[Row], edition: int) -> str:
-    """Its print is small enough for a page's width."""
-
-    def stacked(cell: str) -> str:
-        lines = list(map(_escaped, cell.split("\n")))
-        return "\\shortstack[r]{" + "\\\\".join(lines) + "}" if lines[1:] else lines[0]
-
     return (
         f"% The tsc-env scorecard, edition {edition}. A lower cost is better.\n"
-        f"{{\\tiny\\setlength{{\\tabcolsep}}{{2pt}}\n{_tabular(overview_of(rows), stacked)}}}\n"
+        f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{_tabular(overview_of(rows))}}}\n"
     )
 
 
-def _tabular(table: Table, written: Callable[[str], str]) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return " & ".join(cells) + " \\\\\n"
+def _tabular(parts: Sequence[Table]) -> str:
+    """The parts stand one below the other."""
 
-    columns = "l" * table.text_columns + "r" * (len(table.headers) - table.text_columns)
-    head = line(map(_escaped, [table.title, *table.headers[1:]]))
-    body = "".join(line(map(written, cells)) for cells in table.rows)
-    return "\\hline\n".join((f"\\begin{{tabular}}{{{columns}}}\n", head, body, "\\end{tabular}\n"))
+    def line(cells: list[str]) -> str:
+        return " & ".join(map(_escaped, cells)) + " \\\\\n"
+
+    numbers = max((len(part.headers) - 1 for part in parts), default=0)
+    blocks = [f"\\begin{{tabular}}{{l{'r' * numbers}}}\n"]
+    for part in parts:
+        blocks += line([part.title, *part.headers[1:]]), "".join(map(line, part.rows))
+    return "\\hline\n".join([*blocks, "\\end{tabular}\n"])
 
 
 def _escaped(text: str) -> str:

@@ -1,11 +1,15 @@
 """A scorecard's rows as tables of text."""
 
+import itertools
 from collections.abc import Sequence
 
 from ..tournament.tables import Table, number, with_interval, with_intervals
 from .card import Row
 
 _DECIMALS = {"score": 3, "payoff": 2}
+_SUITES_ACROSS = 5
+_FAULTS = "unfinished", "forfeits"
+_LABELS = "", "95%", "worst", *_FAULTS  # of a method's lines in an overview
 
 
 def tables_of(rows: Sequence[Row], edition: int = 1) -> list[Table]:
@@ -24,36 +28,44 @@ def tables_of(rows: Sequence[Row], edition: int = 1) -> list[Table]:
             columns["points below the value"] = [
                 with_interval(row.below_value, None, None, 2) for row in own
             ]
-        for name in ("unfinished", "forfeits"):
+        for name in _FAULTS:
             if any(getattr(row, name) for row in own):
                 columns[name] = [str(getattr(row, name)) for row in own]
         tables.append(Table.of_columns(suite, columns))
     return tables
 
 
-def overview_of(rows: Sequence[Row]) -> Table:
-    """The whole card, with a line for each suite and a column for each method.
-
-    Only the user's methods have an interval and `worst`, or it would not fit on a page.
-    """
+def overview_of(rows: Sequence[Row]) -> list[Table]:
+    """The whole card, in parts of a page's width. Each has a column for each of a few suites."""
     suites = by_suite(rows)
-    cells: dict[tuple[str, bool], dict[str, str]] = {(r.method, r.shipped): {} for r in rows}
-    for suite, own in suites.items():
-        for row, figure in zip(own, _figures(own), strict=True):
-            cells[row.method, row.shipped][suite] = _cell_of(row, figure)
-    lines = [
-        [suite, own[0].figure[0], *(column.get(suite, "-") for column in cells.values())]
+    methods = sorted({(row.shipped, row.method): None for row in rows}, key=lambda key: key[0])
+    cells = {
+        (row.shipped, row.method, label, suite): cell
         for suite, own in suites.items()
-    ]
-    return Table("suite", ["suite", "figure", *(method for method, _ in cells)], lines, 2)
+        for row, figure in zip(own, _figures(own), strict=True)
+        for label, cell in _cells_of(row, figure).items()
+    }
+    parts = []
+    for first in range(0, len(suites), _SUITES_ACROSS):
+        names = list(suites)[first : first + _SUITES_ACROSS]
+        lines = [["", *(suites[name][0].figure[0] for name in names)]]
+        for method, label in itertools.product(methods, _LABELS):
+            found = [cells.get((*method, label, name), "-") for name in names]
+            if set(found) != {"-"}:
+                lines.append([f"({label})" if label else method[1], *found])
+        parts.append(Table("method", ["method", *names], lines))
+    return parts
 
 
-def _cell_of(row: Row, with_its_interval: str) -> str:
-    lines = with_its_interval.split(" ", 1)[: 1 if row.shipped else 2]
+def _cells_of(row: Row, with_its_interval: str) -> dict[str, str]:
+    """By label. Only a user's method has its interval and `worst`, or a page would not hold it."""
+    figure, _, interval = with_its_interval.partition(" ")
+    cells = {"": figure} | {n: str(getattr(row, n)) for n in _FAULTS if getattr(row, n)}
+    if not row.shipped and interval:
+        cells["95%"] = interval
     if not row.shipped and row.worst is not None:
-        lines.append(f"worst {number(row.worst, _DECIMALS[row.figure[0]])}")
-    faults = {"unfinished": row.unfinished, "forfeits": row.forfeits}
-    return "\n".join(lines + [f"{count} {name}" for name, count in faults.items() if count])
+        cells["worst"] = number(row.worst, _DECIMALS[row.figure[0]])
+    return cells
 
 
 def _figures(rows: Sequence[Row]) -> list[str]:

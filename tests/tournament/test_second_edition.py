@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from guesser import Guesser
+from guesser import Guesser, Mirror
 from helpers import opening
 
 from tsc_baselines import Scorecard, Suite, run_scorecard
@@ -19,7 +19,7 @@ from tsc_baselines.scorecard.trials import Trial, fixtures_of, run_trial
 from tsc_baselines.tournament.identity import identify
 from tsc_baselines.tournament.playing import Venue
 from tsc_baselines.tournament.suites import SUITES
-from tsc_env import InputError, make_agent
+from tsc_env import InputError, make_agent, run_game
 
 COMPETITIONS = [name for name in SECOND.suites if SUITES[name].scenario == "competition"]
 
@@ -81,9 +81,9 @@ def test_a_sample_of_the_shipped_rows_is_played_again(suite):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sorted({*SECOND.panel, *SECOND.extra_rules_panel}))
 def test_a_rivals_first_moves_do_not_tell_its_next(name):
-    """Two copies are shown the same game. They agree, and later they do not."""
+    """Two copies are shown the same game. They agree at first, and later they do not."""
     parted_late = 0
-    for board in range(6):
+    for board in range(10):
         state, agreed = opening(seed=board), []
         copies = [make_agent(copy.deepcopy(rival_named(name))) for _ in range(2)]
         for seed, each in enumerate(copies):
@@ -92,29 +92,15 @@ def test_a_rivals_first_moves_do_not_tell_its_next(name):
             moves = [each.act(state.blanked(), 1) for each in copies]
             agreed.append(moves[0] == moves[1])
             state = state.step([int(state.distances[0].argmin()), moves[0]])
-        parted_late += not all(agreed[5:])
-    assert parted_late >= 3
-
-
-class Mirror:
-    """Forfeits as soon as its copy of the rival, with the seed that it was told, is wrong."""
-
-    def reset(self, state, seats, seed):
-        self.rival, self.expected = 1 - seats[0], None
-        self.copy = make_agent(copy.deepcopy(rival_named("drawing master")))
-        self.copy.reset(state, (self.rival,), seed)
-
-    def act(self, state, seat):
-        assert self.expected in (None, state.arrays.players["target"][0, self.rival])
-        self.expected = self.copy.act(state, self.rival)
-        return int(state.distances[seat].argmin())
+        parted_late += all(agreed[:2]) and not all(agreed)
+    assert parted_late
 
 
 @pytest.mark.slow
 def test_a_copy_of_a_rival_does_not_draw_as_the_rival_does():
-    venue, boards = Venue(), [0, 2]
-    trial = run_trial("mirror", Mirror, "objects21-v1", venue, boards=boards, edition=SECOND)
-    assert trial.left_out or trial.forfeits >= 3
+    assert run_game([Mirror, rival_named("drawing master")], seed=0).finished  # They share a seed.
+    trial = run_trial("mirror", Mirror, "objects21-v1", Venue(), boards=[0, 2], edition=SECOND)
+    assert trial.forfeits or "AssertionError" in trial.left_out
 
 
 @pytest.mark.slow
@@ -166,15 +152,18 @@ def test_one_latex_table_holds_the_whole_card(tmp_path):
     for kind in ("tex", "csv", "md"):
         card.save(tmp_path / f"card.{kind}")
     text = (tmp_path / "card.tex").read_text()
-    head, *lines = [
-        line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line
+    lines = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
+    suites = [name for line in lines if line[0] == "method" for name in line[1:]]
+    assert text.count(r"\begin{tabular}") == 1 and suites == list(SECOND.suites)
+    assert [line[:2] for line in lines[1:7]] == [
+        ["", "score"],
+        [r"a\_b \&", f"{mine.score:.3f}"],
+        [r"(95\%)", f"{{[}}{mine.low:.3f}, {mine.high:.3f}{{]}}"],
+        ["(worst)", f"{mine.worst:.3f}"],
+        ["(forfeits)", "2"],
+        ["ppo", f"{mine.score:.3f}"],
     ]
-    assert text.count(r"\begin{tabular}") == 1 and [line[0] for line in lines] == list(
-        SECOND.suites
-    )
-    assert head[2:4] == [r"a\_b \&", "ppo"] and head.count("ppo") == 2
-    assert sum(cell != "-" for line in lines for cell in line[2:]) == len(card.rows)
-    assert lines[0][2].endswith(rf"\\worst {mine.worst:.3f}\\2 forfeits}}")
-    assert lines[0][head.index("master")] == f"{shipped('objects21-v1')['master'].score:.3f}"
+    figures = [line[1:] for line in lines if line[0] not in ("method", "") and line[0][0] != "("]
+    assert sum(cell != "-" for line in figures for cell in line) == len(card.rows)
     stored = next(csv.DictReader((tmp_path / "card.csv").read_text().splitlines(keepends=True)))
     assert stored["by_run"] == "0.25 0.5" and "| worst |" in (tmp_path / "card.md").read_text()

@@ -31,8 +31,8 @@ class Guesser:
         self.guesses = np.array([a.act(state, self.rival) for a in (*self.models, *self.copies)])
         # The copies are too slow for a whole line, so they may only give the next move.
         model = self.models[self.misses[: len(self.models)].argmin()]
-        votes = np.bincount(self.guesses, 0.3**self.misses)
-        return self.best_reply(state, model, votes.argmax())
+        votes = (self.guesses[:, None] == self.guesses) @ 0.3**self.misses
+        return self.best_reply(state, model, self.guesses[votes.argmax()])
 
     def best_reply(self, state, model, next_move):
         beam, first_moves = state.repeat(1), None
@@ -57,3 +57,17 @@ class Guesser:
         share = (theirs**2 - mine**2) / (theirs**2 + mine**2)
         lead = games.scores[:, self.seat] - games.scores[:, self.rival]
         return lead + 0.6 * (games.values * share).sum(axis=1)
+
+
+class Mirror:
+    """Forfeits as soon as its copy of the rival, with the seed that it was told, is wrong."""
+
+    def reset(self, state, seats, seed):
+        self.rival, self.expected = 1 - seats[0], None
+        self.copy = make_agent(copy.deepcopy(rival_named("drawing master")))
+        self.copy.reset(state, (self.rival,), seed)
+
+    def act(self, state, seat):
+        assert self.expected in (None, state.arrays.players["target"][0, self.rival])
+        self.expected = self.copy.act(state, self.rival)
+        return int(state.distances[seat].argmin())
