@@ -110,7 +110,7 @@ def test_guessing_the_rival_pays_on_the_first_edition_and_not_on_the_second():
         assert not trial.forfeits
         return np.mean(trial.results)
 
-    assert score(FIRST, range(36)) > shipped("objects21-v1", edition=1)["champion"].score
+    assert score(FIRST, range(36)) > shipped("objects21-v1", edition=1)["master"].score
     assert score(SECOND, None) < shipped("objects21-v1")["champion"].score
 
 
