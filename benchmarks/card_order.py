@@ -18,7 +18,7 @@ GAMES = {
     "objects41-v1": 8,
     "objects100-v1": 4,
     "players3-v1": 12,
-    "players4-v1": 8,
+    "players4-v1": 24,
     "teams2v2-v1": 6,
     "walls-v1": 16,
     "endgame-v1": 40,
