@@ -96,10 +96,10 @@ def spread(
 @inline
 def nearer_cell(steps: np.ndarray, stride: int, cell: int) -> int:
     """Rule 2: the first neighbour that is nearer to where `steps` counts from."""
-    here, way = steps[unsigned(cell)], 0
-    for offset in (-1, stride, 1, -stride):  # The last counts. Nothing branches, as in `spread`.
-        way += (steps[unsigned(cell + offset)] < here) * (offset - way)
-    return cell + way
+    for offset in (-stride, 1, stride, -1):
+        if steps[unsigned(cell + offset)] < steps[unsigned(cell)]:
+            return cell + offset
+    return cell
 
 
 @subroutine
