@@ -81,6 +81,12 @@ class Findings(NamedTuple):
         """(games, players) the most tried targets."""
         return np.take_along_axis(self.targets, self.visits.argmax(axis=2)[..., None], 2)[..., 0]
 
+    def drawn(self, rng: np.random.Generator, sharpness: float) -> np.ndarray:
+        """(games, players) targets, whose chances go with their visits to the power `sharpness`."""
+        # Of several exponential waits, each ends first with a chance in proportion to its rate.
+        waits = rng.exponential(size=self.visits.shape)
+        return self._replace(visits=self.visits**sharpness / waits).best
+
 
 def search(
     roots: State | Batch,

@@ -55,8 +55,7 @@ def play(games: Batch, weights: Weights, lines: int, rng: np.random.Generator) -
         whims = rng.lognormal(0, _WHIM, games.arrays.distances.shape)
         found = search(games, everyone, weights, np.full(len(games), lines), _STYLE, whims)
         history.append((games, found))
-        drawn = found.visits**_SHARPNESS / rng.exponential(size=found.visits.shape)
-        after = games.step(found._replace(visits=drawn).best)
+        after = games.step(found.drawn(rng, _SHARPNESS))
         ways = np.linalg.norm(games.objects[:, None] - after.positions[:, :, None], axis=-1)
         takers = np.where(games.present & ~after.present, ways.round(6).argmin(axis=1), takers)
         games = after

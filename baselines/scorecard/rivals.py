@@ -45,6 +45,5 @@ class DrawingMaster(TeamAgent):
     def decide(self, state: State) -> list[int]:
         lines = np.array([_LINES // len(state.rules.teams)])
         found = search(state, self.seat_mask(state), self._master.weights, lines, Style())
-        # Of several exponential waits, each ends first with a chance in proportion to its rate.
-        waits = np.random.default_rng([self.seed, state.steps]).exponential(size=found.visits.shape)
-        return found._replace(visits=found.visits**_SHARPNESS / waits).best[0].tolist()
+        rng = np.random.default_rng([self.seed, state.steps])
+        return found.drawn(rng, _SHARPNESS)[0].tolist()
