@@ -56,7 +56,7 @@ def _share_by_races(
 
     A territory ignores clocks, and so makes a long trip look as good as a short one.
     """
-    movers, claims, now = position.movers[level], position.distances, np.inf
+    movers, claims, now = position.movers[level], position.work, np.inf
     for seat in range(len(movers)):
         now = min(now, movers[seat].clock)
     per_softness = 1.0 / control.softness

@@ -52,7 +52,7 @@ class Position(NamedTuple):
     taken_counts: np.ndarray  # (levels,) how many of those there are at each level
     places: np.ndarray  # (slots + _POINTS,) _PLACE
     neighbours: np.ndarray  # (slots + _POINTS, listed) int32: each place's nearest objects
-    distances: np.ndarray  # (players, slots) working space
+    work: np.ndarray  # (players, slots) working space
 
 
 def allocate_position(games: Games, depth: int, width: int) -> Position:
@@ -65,7 +65,7 @@ def allocate_position(games: Games, depth: int, width: int) -> Position:
         taken_counts=np.zeros(depth + 2, np.int64),
         places=np.empty(slots + _POINTS, _PLACE),
         neighbours=np.empty((slots + _POINTS, listed), np.int32),
-        distances=np.empty((players, slots)),
+        work=np.empty((players, slots)),
     )
 
 
@@ -101,7 +101,7 @@ def list_moves(
     row = _row_of(position, games, g, mover)
     place, neighbours = position.places[row], position.neighbours[row]
     if place.neighbours == _UNKNOWN:
-        distances, tolerance = position.distances[0], games.game[g].tolerance
+        distances, tolerance = position.work[0], games.game[g].tolerance
         measure(distances, games.worth[g], games, grid, g, mover)
         place.neighbours = list_nearest(distances, tolerance, neighbours, len(neighbours))
     count = 0

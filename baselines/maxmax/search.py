@@ -10,6 +10,7 @@ from tsc_env import WAIT
 from tsc_env.kit import Games, Grid, inline, kernel, nearest, unsigned
 
 from .evaluation import evaluate
+from .last_move import MOST_SLOTS, add_best_move
 from .ordering import credit_refutation, horizon_after, pick_move
 from .position import (
     list_moves,
@@ -90,7 +91,7 @@ def _descend(
             if nodes >= pause_at:
                 control.level, control.nodes = level, nodes
                 return False
-            _open(search, games, grid, g, level)
+            nodes += _open(search, games, grid, g, level, radius)
         if frame.tried < frame.count:
             obj = unsigned(pick_move(search, level))
             horizon = search.frames[level + 1].horizon = horizon_after(control, frame, level)
@@ -113,18 +114,30 @@ def _descend(
             if frame.count == 0 and frame.best != WAIT:
                 credit_refutation(search, level, nodes - frame.nodes_before)
             level = unsigned(level - 1)
-        _back_up(search, level, _ROUNDING / games.game[g].per_total_value)
+        _back_up(search, level, _noise(games, g))
 
 
 @inline
-def _open(search: TreeSearch, games: Games, grid: Grid | None, g: int, level: int) -> None:
-    """Steps 1 to 4."""
-    frame, position = search.frames[level], search.position
-    mover = position.movers[level, unsigned(frame.seat)]
-    frame.count = list_moves(position, games, grid, g, mover, search.moves[level])
+def _open(
+    search: TreeSearch, games: Games, grid: Grid | None, g: int, level: int, radius: float
+) -> int:
+    """Steps 1 to 4, and all the steps for a line's last move. Returns how many it has judged."""
+    control, frame, position = search.control[0], search.frames[level], search.position
+    mover, moves = position.movers[level, unsigned(frame.seat)], search.moves[level]
+    frame.count = list_moves(position, games, grid, g, mover, moves[: control.width])
     frame.tried, frame.best, frame.is_retry = 0, WAIT, False
-    if frame.count == 0:
-        evaluate(position, games, grid, g, level, search.control[0], search.values[level])
+    fits_lanes = grid is None and control.softness == 0.0 and len(position.worth) <= MOST_SLOTS
+    if frame.count == 0 or (fits_lanes and level + 1 == frame.horizon):
+        evaluate(position, games, grid, g, level, control, search.values[level])
+        if grid is None and frame.count > 0:
+            add_best_move(search, games, g, level, radius, _noise(games, g))
+            control.is_exhaustive = False
+    return frame.tried
+
+
+@inline
+def _noise(games: Games, g: int) -> float:
+    return _ROUNDING / games.game[g].per_total_value
 
 
 @inline

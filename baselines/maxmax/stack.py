@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tsc_env import WAIT
-from tsc_env.kit import Games, record
+from tsc_env.kit import Games, lanes, record
 
 from .position import Position, allocate_position
 
 CONTROL = record(
     depth=np.int64,
+    width=np.int64,
     k=np.float64,
     territory=np.float64,  # the radius, as a share of the field's longer side
     softness=np.float64,  # a length, or 0 for the paper's evaluation
@@ -59,14 +60,15 @@ def new_search(
 ) -> TreeSearch:
     """Room for searches of up to `depth`. `restart` begins each."""
     teams, levels = int(games.rules["teams"][0]), depth + 2
-    slots = games.worth.shape[1]
+    width = max(min(width, games.worth.shape[1]), 1)
     return TreeSearch(
         control=np.array(
-            [(0, k, territory, softness, shorten, prune and teams == 2, 0, 0, 0, True)], CONTROL
+            [(0, width, k, territory, softness, shorten, prune and teams == 2, 0, 0, 0, True)],
+            CONTROL,
         ),
         position=allocate_position(games, depth, width),
         frames=np.zeros(levels, FRAME),
-        moves=np.zeros((levels, max(min(width, slots), 1)), np.int32),
+        moves=np.zeros((levels, lanes.padded(width)), np.int32),
         values=np.zeros((levels, teams)),
         assured=np.zeros((levels, 2)),
         merit=np.zeros(2 ** min(8 + depth, 16), np.int64),

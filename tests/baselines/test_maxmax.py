@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import board, opening, score
 
+from tsc_baselines.maxmax.last_move import MOST_SLOTS
 from tsc_env import make_agent, run_game
 
 
@@ -69,6 +70,24 @@ def test_pruning_changes_neither_value_nor_move(options):
         assert pruned[:2] == whole[:2]
         nodes += pruned[2].nodes, whole[2].nodes
     assert nodes[0] < nodes[1] / 3
+
+
+@pytest.mark.parametrize("teams", [[0, 1], [0, 1, 2], [0, 1, 1, 0]])
+def test_last_moves_judged_together_give_what_making_each_does(teams):
+    """On crowded boards full of ties. Room for many objects turns the judging off."""
+    generator = np.random.default_rng(len(teams))
+    for trial in range(30):
+        points = np.divmod(generator.permutation(36)[: len(teams) + 14], 6)
+        starts, objects = np.split(np.transpose(points), [len(teams)])
+        given = board(starts, objects, size=6, values=generator.integers(1, 4, 14))
+        states = [
+            opening(instance=lambda _, given=given: given, objects=most, teams=teams)
+            for most in (14, MOST_SLOTS + 1)
+        ]
+        assert states[1].arrays.worth.shape[1] > MOST_SLOTS
+        options = {"depth": 1 + trial % 3, "width": 3 + trial % 10, "territory": trial % 4 / 6}
+        together, each = (choose(state, trial % len(teams), **options)[:2] for state in states)
+        assert together == each
 
 
 @pytest.mark.parametrize("options", [{}, {"players": 3}, {"wall_density": 0.2}])
