@@ -17,7 +17,7 @@ from .weights import HOME_VERSION, TEAM_VERSION, VERSION, Weights, load_weights
 __all__ = ["Ppo"]
 
 _SHIPPED = Path(__file__).with_name("shipped")
-_PART = 128  # games
+_PART = 128  # views
 _WAYS = np.column_stack(((0, *COMPASS_X), (0, *COMPASS_Y)))
 
 
@@ -64,14 +64,13 @@ class Ppo(Reflex):
         is_team = weights.version == TEAM_VERSION
         nearest, features = (TEAM_NEAREST, describe_teamwork) if is_team else (NEAREST, describe)
         codec = Codec("target", nearest, None, seats.shape[1], 0, games.grid is not None)
-        targets = np.full(seats.shape, WAIT)
-        for seat in np.flatnonzero(seats.any(axis=0)).tolist():
-            asked = np.flatnonzero(seats[:, seat])
-            views, _, learners = codec.view_all(games.arrays, games.grid, seat)
-            assert learners.listing is not None
-            for part in _alike_parts(games, asked):
-                rows = logits(weights, features(codec.split(views[part, 0]))).argmax(axis=1)
-                targets[part, seat] = np.where(rows > 0, learners.listing[part, 0, rows - 1], WAIT)
+        targets, (by_seat, by_game) = np.full(seats.shape, WAIT), np.nonzero(seats.T)
+        if not len(by_game):
+            return targets
+        views, listings = _views_of(codec, games, seats)
+        for part in _alike_parts(games.arrays.game["on_field"][by_game]):
+            rows = logits(weights, features(codec.split(views[part]))).argmax(axis=1)
+            targets[by_game[part], by_seat[part]] = np.where(rows, listings[part, rows - 1], WAIT)
         return targets
 
     def _walk(self, weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:
@@ -95,12 +94,21 @@ class Ppo(Reflex):
         return points
 
 
-def _alike_parts(games: State | Batch, asked: np.ndarray) -> list[np.ndarray]:
-    """Games with about as many objects need little padding, and a part stays in the cache."""
-    if len(asked) <= _PART:
-        return [asked]
-    by_objects = asked[np.argsort(games.arrays.game["on_field"][asked], kind="stable")]
-    return np.array_split(by_objects, -(-len(asked) // _PART))
+def _views_of(codec: Codec, games: State | Batch, seats: np.ndarray) -> list[np.ndarray]:
+    """The observations of `seats`, and the objects that they list, seat after seat."""
+    views, listings = [], []
+    for seat in np.flatnonzero(seats.any(axis=0)).tolist():
+        seen, _, learners = codec.view_all(games.arrays, games.grid, seat)
+        assert learners.listing is not None
+        views.append(seen[seats[:, seat], 0])
+        listings.append(learners.listing[seats[:, seat], 0])
+    return [np.concatenate(views), np.concatenate(listings)]
+
+
+def _alike_parts(objects: np.ndarray) -> list[np.ndarray]:
+    """Views of about as many objects need little padding, and a part stays in the cache."""
+    order = np.argsort(objects, kind="stable")
+    return [order[first : first + _PART] for first in range(0, len(order), _PART)]
 
 
 def _take_turns(weights: Weights, games: State | Batch, seats: np.ndarray) -> np.ndarray:

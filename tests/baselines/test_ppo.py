@@ -123,6 +123,13 @@ def test_version_1_weights_still_mean_the_same(samples):
     np.testing.assert_allclose(odds / odds.sum(1, keepdims=True), stored["policy"], atol=1e-5)
 
 
+@pytest.mark.parametrize("part", ["rows", "links", "context", "present"])
+def test_features_whose_parts_do_not_fit_are_refused(part):
+    seen = describe(parts_of(opening().instance))
+    with pytest.raises(ValueError):
+        logits(load_weights(SHIPPED), seen._replace(**{part: getattr(seen, part).repeat(3, 0)}))
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
