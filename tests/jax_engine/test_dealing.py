@@ -44,6 +44,20 @@ def test_each_place_and_each_distance_has_the_same_distribution(scenario, option
         np.testing.assert_array_equal(game.board.homes, game.positions)
 
 
+@pytest.mark.parametrize("kind", ["threefry2x32", "rbg"])
+def test_keys_of_seeds_in_a_row_give_unrelated_boards(kind):
+    keys = jax.vmap(lambda seed: jax.random.key(seed, impl=kind))(np.arange(GAMES))
+    objects = np.asarray(jax.vmap(make().reset)(keys)[1].game.board.objects, int)
+    assert len(np.unique(objects, axis=0)) == GAMES
+    quarters = objects // 8 @ [1, 2]
+    for first, second in (
+        (quarters[1:], quarters[:-1]),
+        (quarters[:, 1:], quarters[:, :-1]),
+        (quarters[1:, 1:], quarters[:-1, :-1]),
+    ):
+        assert stats.chisquare(np.bincount((4 * first + second)[:2000].ravel())).pvalue > 1e-4
+
+
 def test_a_full_board_has_every_free_cell_once():
     objects = dealt("competition", size=3, objects=7, starts=[[1, 0], [2, 2]]).board.objects
     assert (np.sort(objects @ [1, 3], axis=1) == [0, 2, 3, 4, 5, 6, 7]).all()

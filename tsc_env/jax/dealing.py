@@ -73,7 +73,7 @@ def _distinct_cells(key: Array, recipe: Recipe, count: int) -> Array:
     order = np.arange(count + -count % 8)  # Rows of whole vectors are faster.
     left = np.maximum(width * height - len(taken) - order, 1).astype(np.uint32)
     if width * height <= _FEW_CELLS:
-        ranks = (jax.random.uniform(key, order.shape) * left).astype(jnp.uint32)
+        ranks = (_fractions(key, len(order)) * left).astype(jnp.int16)
     else:
         ranks = jax.random.randint(key, order.shape, 0, left, jnp.uint32)
 
@@ -86,3 +86,16 @@ def _distinct_cells(key: Array, recipe: Recipe, count: int) -> Array:
     for cell in sorted(taken):
         cells += cells >= cell
     return jnp.stack((cells % width, cells // width), axis=-1)
+
+
+def _fractions(key: Array, count: int) -> Array:
+    """Uniform in [0, 1), by hashing a counter with the key's words.
+
+    A board is dealt at every step, and JAX's own generator would take a seventh of it.
+    """
+    bits = jnp.arange(1, count + 1, dtype=jnp.uint32) * np.uint32(0x9E3779B9)
+    for word in jax.random.key_data(key):
+        bits += word
+        for shift, factor in (16, 0x85EBCA6B), (13, 0xC2B2AE35):  # MurmurHash3's last mix
+            bits = (bits ^ bits >> shift) * np.uint32(factor)
+    return (bits >> 9).astype(jnp.float32) / 2**23

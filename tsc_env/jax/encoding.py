@@ -1,32 +1,25 @@
 """Observations, masks and actions, entry for entry as docs/environments.md lists them."""
 
-from collections.abc import Iterable
-
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
-from jax.typing import ArrayLike
 
 from ..encoding.codec import Codec
 from ..game.arrays import POINT, WAIT
 from ..game.rules import Rules
 from .game import Game, Moves, apart, available, heeded, length, nearest, range_left, speeds_of
 
+Seat = int | Array
 
-def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[ArrayLike]) -> list[Array]:
-    """A float32 vector for each of these seats."""
-    players = _player_features(rules, game)
-    objects = _object_features(rules, game)
+
+def observe(rules: Rules, codec: Codec, game: Game, seat: Seat) -> Array:
+    """A float32 vector."""
+    objects = _object_features(rules, game, seat)
     if codec.nearest:
-        listing = _listing(codec, game)
+        listing = _listing(codec, game)[seat]
         objects = [_listed(feature, listing, 0.0) for feature in objects]
-    features = [*_header(rules, game), *players, *objects]
-    count = len(rules.teams)
-    rows = [
-        jnp.broadcast_to(each, (count, each.shape[-1] if each.ndim else 1)) for each in features
-    ]
-    return [jnp.concatenate([row[seat].astype(jnp.float32) for row in rows]) for seat in seats]
+    features = [*_header(rules, game, seat), *_player_features(rules, game, seat), *objects]
+    return jnp.hstack(features, dtype=jnp.float32)
 
 
 def legal_actions(rules: Rules, codec: Codec, game: Game) -> Array:
@@ -52,7 +45,7 @@ def decode(rules: Rules, codec: Codec, game: Game, actions: Array) -> Moves:
     return Moves(jnp.where(is_object, targets, WAIT), game.positions)
 
 
-def _header(rules: Rules, game: Game) -> list[Array]:
+def _header(rules: Rules, game: Game, seat: Seat) -> list[Array]:
     board = game.board
     until_arrival = jnp.minimum((game.next_arrival - game.time) / board.span, 1.0)
     features = [
@@ -62,7 +55,7 @@ def _header(rules: Rules, game: Game) -> list[Array]:
         jnp.where(game.next_arrival < jnp.inf, until_arrival, 0.0),
     ]
     if rules.has_deadline:
-        left = range_left(rules, game)[:, None]
+        left = range_left(rules, game)[seat]
         features += [1 - game.time / board.deadline, left / (left + board.span)]
     if rules.travel_cost:
         cost = rules.travel_cost * board.span
@@ -70,46 +63,41 @@ def _header(rules: Rules, game: Game) -> list[Array]:
     return features
 
 
-def _player_features(rules: Rules, game: Game) -> list[Array]:
-    """Each is (players, players): a seat's view of itself, and then of the following seats."""
-    board, teams, me = game.board, np.array(rules.teams), np.arange(len(rules.teams))[:, None]
-    others = (me + me.T) % len(teams)
-    origins = game.positions[:, None] * (others != me)[..., None]
-    places = (game.positions[others] - origins) / board.span
+def _player_features(rules: Rules, game: Game, seat: Seat) -> list[Array]:
+    """Each has the seat itself first, and then the following seats, round the table."""
+    board, me, seats = game.board, game.positions[seat], jnp.arange(len(rules.teams))
+    teams = jnp.array(rules.teams)
     features = [
-        places[..., 0],
-        places[..., 1],
-        jnp.maximum(game.scores[others] / board.values.sum(), -1.0),
-        jnp.array(teams[others] == teams[me]),
-        jnp.array((others < me) & (rules.ties != "share")),
+        *((game.positions - me * (seats != seat)[:, None]) / board.span).T,
+        jnp.maximum(game.scores / board.values.sum(), -1.0),
+        teams == teams[seat],
+        (seats < seat) & (rules.ties != "share"),
     ]
     if rules.has_home:
-        homes = (board.homes[others] - game.positions[:, None]) / board.span
-        features += [homes[..., 0], homes[..., 1]]
+        features += [*((board.homes - me) / board.span).T]
     if rules.speeds:
-        features.append(speeds_of(rules)[others] / max(rules.speeds))
-    return features
+        features.append(speeds_of(rules) / max(rules.speeds))
+    return [jnp.roll(feature, -seat) for feature in features]
 
 
-def _object_features(rules: Rules, game: Game) -> list[Array]:
-    """Each is (players, objects)."""
+def _object_features(rules: Rules, game: Game, seat: Seat) -> list[Array]:
     board, per_span, distances = game.board, 1 / game.board.span, game.distances
-    theirs = jnp.full_like(distances, jnp.inf)
+    theirs = jnp.full_like(board.values, jnp.inf)
     for turn in range(1, len(distances)):
-        theirs = jnp.minimum(theirs, jnp.roll(distances, turn, axis=0))
+        theirs = jnp.minimum(theirs, distances[(seat + turn) % len(distances)])
     features = [
-        (board.objects[:, 0] - game.positions[:, 0, None]) * per_span,
-        (board.objects[:, 1] - game.positions[:, 1, None]) * per_span,
-        board.values / board.values.max(),
-        jnp.ones_like(distances),
-        distances * per_span,
+        (board.objects[:, 0] - game.positions[seat, 0]) * per_span,
+        (board.objects[:, 1] - game.positions[seat, 1]) * per_span,
+        board.values * (1 / board.values.max()),
+        jnp.ones_like(board.values),
+        distances[seat] * per_span,
         jnp.minimum(theirs * per_span, 1.0),
     ]
     if rules.has_home:
-        features.append(apart(board.homes, board.objects) * per_span)
+        features.append(apart(board.homes, board.objects)[seat] * per_span)
     if rules.has_deadline:
-        features.append(available(rules, game))
-    return [jnp.where(game.present, each, jnp.zeros_like(distances)) for each in features]
+        features.append(available(rules, game)[seat])
+    return [jnp.where(game.present, feature, 0.0) for feature in features]
 
 
 def _listing(codec: Codec, game: Game) -> Array:
@@ -124,4 +112,4 @@ def _listing(codec: Codec, game: Game) -> Array:
 
 
 def _listed(table: Array, listing: Array, blank: float) -> Array:
-    return jnp.where(listing >= 0, jnp.take_along_axis(table, listing, axis=1), blank)
+    return jnp.where(listing >= 0, jnp.take_along_axis(table, listing, axis=-1), blank)
