@@ -38,14 +38,11 @@ def _values(text: str) -> Any:
 
 def _kind(name: str, option: Option) -> Any:
     """What the command line reads a flag as. `_PARSERS` takes a text further."""
-    if name == "instance":
-        return list[str]
     kinds = set(get_args(option.kind)) - {type(None)}
     return {Whole: int, Number: float}.get(functools.reduce(operator.or_, kinds), str)
 
 
 _HINTS = {
-    "instance": " Repeat the flag for several.",
     "size": " Write both as in 30x20.",
     "starts": " Write points as in '0,0 15,15'.",
     "home": " Write points as in '0,0 15,15'.",
@@ -59,6 +56,7 @@ _FLAGS: dict[str, tuple[Any, str]] = {
         name: (_kind(name, option), option.described() + _HINTS.get(name, ""))
         for name, option in GAME_OPTIONS.items()
     },
+    "instance": (list[str], "A file of one board or of a set. Repeat the flag for several."),
 }
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "size": _size,

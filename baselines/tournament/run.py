@@ -79,6 +79,9 @@ def run_tournament(
         named = [(name, agent) for name, agent in named if name not in left_out]
     names, teams = [name for name, _ in named], max(settings.rules.teams) + 1
     if is_competition and len(names) > len(settings.rules.teams) == 1:
+        for name in ("players", "teams", "speeds"):
+            if options.get(name) is not None:
+                raise InputError(f"{name} makes it a game of one player, and rivals need seats too")
         raise InputError("the board has one start; add one for each rival, or give starts=random")
     if is_competition and teams < 2:
         raise InputError("a competition needs at least two agents, and two teams for them to play")

@@ -55,7 +55,14 @@ class Suite:
         refuse_unknown("option", self.options, OPTIONS)
         one_of("scenario", self.scenario, SCENARIOS)
         object.__setattr__(self, "seed", whole_number("seed", self.seed, 0, MAX_SEED))
-        object.__setattr__(self, "options", dict(as_plain(self.options)))
+        object.__setattr__(self, "options", {k: _copied(v) for k, v in self.options.items()})
+
+
+def _copied(value: Any) -> Any:
+    """So that a later edit of the user's arrays or lists does not change the test."""
+    if isinstance(value := as_plain(value), np.ndarray):
+        return value.copy()
+    return list(map(_copied, value)) if isinstance(value, list) else value
 
 
 SuiteLike = str | Suite

@@ -164,3 +164,12 @@ def test_a_set_that_could_be_misread_is_refused(tmp_path):
     for given in (None, scattered):
         with pytest.raises(InputError, match="needs a set of boards"):
             gymnasium.make("TSC/Competition-v0", instance=given, order="listed")
+
+
+@pytest.mark.parametrize("options", [{"starts": [[1, 1]]}, {"home": [1, 1], "players": 1}])
+@pytest.mark.parametrize("points", [[[-3, 0], [3, 4]], [[90, 90], [92, 92]]])
+def test_points_that_are_not_shifted_with_their_board_get_a_warning(points, options, tmp_path):
+    (path := tmp_path / "board.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in points))
+    for instance in (np.array(points), lambda rng: np.array(points), path):
+        with pytest.warns(UserWarning, match=f"the option {next(iter(options))} was not"):
+            tour_v0.parallel_env(instance=instance, **options)

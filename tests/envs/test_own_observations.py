@@ -164,6 +164,18 @@ def test_with_nearest_an_encoders_objects_are_those_of_the_actions():
         one, other = own.step(actions)[0], ours.step(actions)[0]
 
 
+def test_with_nearest_no_last_move_names_an_object_by_its_old_number():
+    class Moves(Image):
+        def __call__(self, batch, seat):
+            shown.append(batch[0].moves)
+            return super().__call__(batch, seat)
+
+    shown = []
+    (env := competition_v0.batch_env(1, nearest=3, observation=Moves())).reset(seed=0)
+    env.step([[0, 0]])
+    assert min(env.games[0].moves) >= 0 and shown[-1] == (tsc_env.WAIT,) * 2
+
+
 @pytest.mark.parametrize("observation", ["entities", Image(), Everything()])
 @pytest.mark.parametrize("options", [{}, {"nearest": 4, "sight": 7}])
 def test_a_policy_agent_is_shown_what_its_training_showed(observation, options):
@@ -206,6 +218,7 @@ class Fickle(Image):
         (lambda image: image[0], r"must return numbers shaped \(3, 3, 17, 17\)"),
         (lambda image: image * np.nan, "returned nan in game 0"),
         (lambda image: image + np.inf, "returned inf in game 0"),
+        (lambda image: np.full(image.shape, 1e60), "returned numbers that its space's float32"),
     ],
 )
 def test_a_bad_observation_is_named_and_the_games_stay_as_they_were(spoil, message):

@@ -192,3 +192,12 @@ def test_the_commands_play_and_plan_a_file(saved, cli):
     flags = "--scenario", "orienteering", "--instance", saved(CHAO), "--json"
     status, out, err = cli("match", "lns", "--games", 1, *flags)
     assert (status, err) == (0, "") and json.loads(out)["agents"][0]["payoff"] == 10
+
+
+@pytest.mark.parametrize("starts", ["depot", "random"])
+@pytest.mark.parametrize(("given", "players"), [(None, 2), (4, 4)])
+def test_other_starts_keep_a_files_team_and_its_home(tmp_path, starts, given, players):
+    (path := tmp_path / "chao.txt").write_text(CHAO)
+    env = orienteering_v0.parallel_env(instance=path, starts=starts, players=given, deadline=99)
+    env.reset(seed=0)
+    assert env.game.instance.homes.tolist() == [[6, 0]] * players

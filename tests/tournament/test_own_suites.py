@@ -160,3 +160,10 @@ def test_a_function_that_fails_or_cannot_travel_is_named_and_scores_nothing(opti
     mine = PolicyAgent(lambda seen: 0, observation=options.get("observation"))
     with pytest.raises(InputError, match=message):
         run_tournament({"mine": mine, "greedy": "greedy"}, games=20, **options)
+
+
+def test_a_suite_keeps_its_boards_when_the_users_arrays_change():
+    points, starts = np.ones((2, 3, 2)), [[0, 0]]
+    suite = Suite("mine", scenario="tour", options={"instance": [points], "starts": starts})
+    points[:], starts[0][0] = 2, 1
+    assert (suite.options["instance"][0] == 1).all() and suite.options["starts"] == [[0, 0]]

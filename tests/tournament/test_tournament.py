@@ -169,6 +169,7 @@ def test_the_suites_never_change(samples):
         (["tournament", "greedy", "greedy"], "two agents are named"),
         (["tournament", "--suite", "walls-v1", "--objects", 5], "a suite fixes"),
         (["match", "greedy", "random", "--starts", "1,1"], "the board has one start"),
+        (["match", "greedy", "random", "--speeds", "1"], "speeds makes it a game of one player"),
         (["tournament", "--report", "results.pdf"], "ends in .html"),
         (["tournament", "--csv", "no/such/folder.csv"], "cannot write"),
         (["tournament", "--csv", "same", "--out", "same"], "two purposes"),

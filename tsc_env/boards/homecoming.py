@@ -19,7 +19,9 @@ def with_homecoming(board: Recipe, request: BoardRequest, players: int) -> Recip
         one_of("home, unless it is a point or a list of them,", home, ["start"])
         board = replace(board, homes=board.starts, goes_back=board.starts is None)
     elif home is not None or board.homes is not None:
-        homes = check_homes(board.homes if home is None else home, players)
+        if home is None and board.homes is not None:  # One that all share serves any number.
+            home = board.homes[:1] if (board.homes == board.homes[0]).all() else board.homes
+        homes = check_homes(home, players)
         board = replace(board, homes=homes)
         check_placement(board.size, board.walls, board.objects, board.starts, None, homes)
     if request.given["deadline"] is not None:

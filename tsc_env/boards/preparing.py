@@ -5,7 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ..guards.checks import InputError, brief, is_list, one_of, positive_number, whole_number
+from ..files.text import warn
+from ..guards.checks import (
+    InputError,
+    brief,
+    is_list,
+    one_of,
+    positive_number,
+    whole_number,
+    with_article,
+)
 from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from .formats.movingai import first_starts
 from .homecoming import with_homecoming
@@ -44,6 +53,8 @@ def count_players(request: BoardRequest, boards: list[Recipe], default: int) -> 
                 claims[f"the starts of {name}"] = len(board.starts)
     elif not isinstance(request.given["starts"], str):
         claims["starts"] = len(check_starts(request.given["starts"]))
+    elif request.scenario == "orienteering" and boards and boards[0].starts is not None:
+        default = len(boards[0].starts)  # The team's size is part of such a problem.
     first, count = next(iter(claims.items()), ("", default))
     for other, other_count in claims.items():
         if other_count != count:
@@ -79,6 +90,12 @@ def prepare_board(
     request: BoardRequest, board: Recipe, players: int, on_grid: bool, is_generated: bool = False
 ) -> Recipe:
     given = board
+    for name in ("starts", "home") if board.is_shifted else ():
+        if not isinstance(request.given[name], str | None):
+            warn(
+                f"the board's points were shifted to begin at 0, and the option {name} was not, so "
+                "it counts from there; give an Instance to keep your own coordinates"
+            )
     if on_grid and board.walls is None:
         board = _as_grid(board)
     starts = request.settled("starts") if is_generated else request.given["starts"]
@@ -173,7 +190,9 @@ def _count_objects(board: Recipe, request: BoardRequest, arrivals: int) -> int:
         if request.given["objects"] not in (None, count):
             raise InputError(f"objects is {request.given['objects']}, but the instance has {count}")
     if not count:
-        raise InputError(f"the board is empty; a {request.scenario} needs at least one object")
+        raise InputError(
+            f"the board is empty; {with_article(request.scenario)} needs at least one object"
+        )
     return count
 
 

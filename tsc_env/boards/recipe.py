@@ -38,6 +38,7 @@ class Recipe:
     deadline: float | None = None
     has_depot: bool = False  # Whether the starts that are drawn are all one point.
     goes_back: bool = False  # Whether the starts that are drawn are the homes.
+    is_shifted: bool = False  # Whether its points were moved to bring them onto a field.
 
     @property
     def has_home(self) -> bool:
@@ -54,6 +55,7 @@ def make_recipe(
     walls: Any = None,
     homes: Any = None,
     deadline: Any = None,
+    is_shifted: bool = False,
 ) -> Recipe:
     """Check the parts that are given, alone and together."""
     objects = None if objects is None else check_objects(objects)
@@ -71,4 +73,14 @@ def make_recipe(
         size = enclosing_size(objects, starts, homes) if walls is None else walls.shape[::-1]
     size = check_size(size)
     check_placement(size, walls, objects, starts, appear, homes)
-    return Recipe(size, objects, values, appear, starts, walls, homes=homes, deadline=deadline)
+    return Recipe(
+        size,
+        objects,
+        values,
+        appear,
+        starts,
+        walls,
+        homes=homes,
+        deadline=deadline,
+        is_shifted=is_shifted,
+    )

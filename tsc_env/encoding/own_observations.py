@@ -95,7 +95,11 @@ def _checked(what: str, answer: Any, space: Any, games: int) -> np.ndarray:
         is_bounded = not isinstance(space, spaces.Box) or space.is_bounded()
         if len(wrong := np.argwhere(~np.isfinite(array) if is_bounded else np.isnan(array))):
             raise InputError(f"{what} returned {array[tuple(wrong[0])]} in game {wrong[0, 0]}")
-    is_rounded = space.dtype.kind != "f" and array.dtype != space.dtype
-    if is_rounded and not np.array_equal(array, array.astype(space.dtype)):
+    if array.dtype == space.dtype:
+        return array
+    with np.errstate(over="ignore", invalid="ignore"):
+        held = array.astype(space.dtype)
+    is_kept = np.isinf(held) == np.isinf(array) if space.dtype.kind == "f" else held == array
+    if not is_kept.all():
         raise InputError(f"{what} returned numbers that its space's {space.dtype} cannot hold")
-    return array
+    return held

@@ -35,6 +35,8 @@ def seen_batch(batch: Batch, seat: int, listed: int, is_ranked: bool, sight: flo
     seen.game["board"] = seen.game["table"] = np.arange(count)
     seen.game["objects"] = listed
     _copy_objects(source, seen, seat, sight, is_ranked, np.empty(slots, np.int64))
+    if is_ranked or sight is not None:  # A last move may name an object that is hidden or moved.
+        seen.players["target"][seen.players["target"] >= 0] = WAIT
     if sight is not None:
         hidden = np.empty((count, players), np.bool_)
         _find_hidden(source, grid, allocate_scratch(source, grid), seat, sight, hidden)
@@ -52,7 +54,6 @@ def _blank_players(seen: Games, seat: int, hidden: np.ndarray) -> None:
     for axis in "xy":
         blank[axis] = blank[f"home_{axis}"] = players[axis][:, seat, None]
     players[hidden] = blank[hidden]
-    players["target"][players["target"] >= 0] = WAIT  # A last move may name a hidden object.
     for axis in "xy":
         players[f"goal_{axis}"] = players[f"start_{axis}"] = players[axis]
     seen.distances[hidden] = np.inf

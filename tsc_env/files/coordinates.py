@@ -16,14 +16,15 @@ def within_limit(points: np.ndarray) -> np.ndarray:
     return points
 
 
-def onto_field(points: np.ndarray) -> np.ndarray:
-    """Shift each axis to start at 0 if it goes negative or starts far off. Distances are kept."""
+def onto_field(points: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Shift each axis to start at 0 if it goes negative or starts far off. Says whether any did."""
     if not len(points):
-        return points
+        return points, False
     within_limit(points)
     low, extent = points.min(axis=0), np.ptp(points, axis=0).max()
     is_far = (low > _WIDEST_MARGIN * extent) & (extent > 0)
-    return points - np.where((low < 0) | is_far, low, 0)
+    shift = np.where((low < 0) | is_far, low, 0)
+    return points - shift, bool(shift.any())
 
 
 def on_sphere(north: np.ndarray, east: np.ndarray) -> np.ndarray:

@@ -47,6 +47,10 @@ def as_plain(value: Any) -> Any:
     return list(map(as_plain, value)) if is_list(value) else value
 
 
+def with_article(noun: str) -> str:
+    return f"an {noun}" if noun[0] in "aeiou" else f"a {noun}"
+
+
 def name_of(function: Any) -> str:
     """What an error calls a user's function or object."""
     function = getattr(function, "func", function)  # of a partial

@@ -21,6 +21,7 @@ from ..guards.checks import (
     is_list,
     is_whole,
     one_of,
+    with_article,
 )
 from ..states.live_games import LiveGames
 from ..states.state import Batch
@@ -215,14 +216,16 @@ def _teams(scenario: Scenario, teams: Any, players: int) -> tuple[int, ...]:
         raise InputError(f"teams must list a whole number for each seat; got {brief(teams)}")
     labels = sorted(set(teams))
     if scenario.cooperative and len(labels) > 1:
-        raise InputError(f"a {scenario.name} has one team, so teams cannot be {brief(teams)}")
+        raise InputError(
+            f"{with_article(scenario.name)} has one team, so teams cannot be {brief(teams)}"
+        )
     return tuple(labels.index(team) for team in teams)
 
 
 def _objective(scenario: Scenario, objective: Any) -> str:
     has_cost = OPTIONS["objective"].default_in(scenario.name) != "points"
     allowed = ("makespan", "distance", "waiting") if has_cost else ("points",)
-    objective = one_of(f"objective in a {scenario.name}", objective, allowed)
+    objective = one_of(f"objective in {with_article(scenario.name)}", objective, allowed)
     if scenario.meeting and objective == "waiting":
         raise InputError(
             "objective='waiting' is the time that objects wait, and a meeting has no objects; "

@@ -70,12 +70,13 @@ def parse_listing(text: str, needs_values: bool = True) -> Listing:
         raise InputError("the board is empty: no row is an object")
 
     places, starts = np.array(points), np.array(is_start)
-    places = onto_field(places if axes[0] == "x" else project(*places.T))
+    places, is_shifted = onto_field(places if axes[0] == "x" else project(*places.T))
     board = make_recipe(
         objects=places[~starts],
         starts=places[starts] if starts.any() else None,
         values=values if needs_values and "value" in layout.columns else None,
         appear=appear,
+        is_shifted=is_shifted,
     )
     return Listing(board, records, values if "value" in layout.columns else None)
 

@@ -100,4 +100,5 @@ def board_of_array(array: np.ndarray) -> Recipe:
             f"it is shaped {array.shape}, and a board needs a row of x and y for each object. "
             "A square table of distances can be planned on but not played on"
         )
-    return make_recipe(objects=onto_field(check_objects(array)))
+    objects, is_shifted = onto_field(check_objects(array))
+    return make_recipe(objects=objects, is_shifted=is_shifted)

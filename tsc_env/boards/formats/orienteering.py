@@ -71,7 +71,7 @@ def parse_orienteering_board(text: str) -> Recipe:
 
 def orienteering_board(points: np.ndarray, terms: Orienteering, ids: list[int]) -> Recipe:
     """Each place with a score is an object, even the start or the home: then it lies there."""
-    places, has_score = onto_field(points), terms.scores > 0
+    (places, is_shifted), has_score = onto_field(points), terms.scores > 0
     if not has_score.any():
         raise InputError("the board is empty: no place has a score")
     worthless = np.setdiff1d(np.flatnonzero(~has_score), (terms.start, terms.home))
@@ -86,6 +86,7 @@ def orienteering_board(points: np.ndarray, terms: Orienteering, ids: list[int]) 
         starts=places[[terms.start] * terms.players],
         homes=places[terms.home],
         deadline=terms.deadline,
+        is_shifted=is_shifted,
     )
 
 

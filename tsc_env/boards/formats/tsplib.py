@@ -68,7 +68,8 @@ def parse_tsplib(text: str) -> Recipe:
     if cities.metric == "GEO":
         points = project(*geo_degrees(points).T)
     if cities.orienteering is None:
-        return make_recipe(objects=onto_field(points))
+        objects, is_shifted = onto_field(points)
+        return make_recipe(objects=objects, is_shifted=is_shifted)
     warn(
         "its published totals are for rounded distances, and a game's are exact, so they may "
         "differ; a plan for the game needs exact=True or --exact"
