@@ -29,6 +29,10 @@ def as_one_latex_table(rows: Sequence[Row], edition: int) -> str:
     )
 
 
+def as_comments(notes: Sequence[str]) -> str:
+    return "".join(f"% {_escaped(note)}\n" for note in notes)
+
+
 def _tabular(parts: Sequence[Table]) -> str:
     """The parts stand one below the other."""
 

@@ -20,7 +20,7 @@ from ..tournament.tables import as_html
 from . import writers
 from .card import Row, make_row, results_of, shipped_rows, shipped_trials
 from .editions import find_edition
-from .latex import as_latex, as_one_latex_table
+from .latex import as_comments, as_latex, as_one_latex_table
 from .tables import tables_of
 from .trials import Trial, run_trial, settings_of
 
@@ -88,10 +88,12 @@ class Scorecard:
             return json.dumps(self.to_dict())
         if kind == ".csv":
             return writers.as_csv(self.rows)
-        if kind == ".tex" and self.edition > 1:
-            return as_one_latex_table(self.rows, self.edition)
-        tables = tables_of(self.rows, self.edition)
-        return as_latex(tables) if kind == ".tex" else writers.as_markdown(tables)
+        tables, notes = tables_of(self.rows, self.edition), _who_was_left_out(self)
+        if kind == ".md":
+            return writers.as_markdown(tables, notes)
+        is_first = self.edition == 1
+        text = as_latex(tables) if is_first else as_one_latex_table(self.rows, self.edition)
+        return text + as_comments(notes)
 
 
 def run_scorecard(
@@ -152,9 +154,12 @@ def run_scorecard(
 
 
 def notes_of(card: Scorecard) -> list[str]:
-    notes = ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
     has_rivals = any(row.worst is not None for row in card.rows)
-    return notes + [_FIRST_EDITIONS_WEAKNESS] * (card.edition == 1 and has_rivals)
+    return _who_was_left_out(card) + [_FIRST_EDITIONS_WEAKNESS] * (card.edition == 1 and has_rivals)
+
+
+def _who_was_left_out(card: Scorecard) -> list[str]:
+    return ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
 
 
 def _choose_suites(given: Any, usual: Sequence[str]) -> list[Suite]:

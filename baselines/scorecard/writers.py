@@ -30,7 +30,7 @@ def as_csv(rows: Sequence[Row]) -> str:
     return text.getvalue()
 
 
-def as_markdown(tables: Sequence[Table]) -> str:
+def as_markdown(tables: Sequence[Table], notes: Sequence[str] = ()) -> str:
     def text(label: str) -> str:
         label = re.sub(r"([\\`*_\[\]|~$#!:@])", r"\\\1", " ".join(label.split()))
         return label.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
@@ -42,7 +42,7 @@ def as_markdown(tables: Sequence[Table]) -> str:
         f"**{text(table.title)}**\n\n{line(table.headers)}|{'---|' * len(table.headers)}\n"
         + "".join(map(line, table.rows))
         for table in tables
-    )
+    ) + "".join(f"\n{text(note)}\n" for note in notes)
 
 
 def require_plotting() -> None:

@@ -35,6 +35,9 @@ def test_an_agent_that_plays_as_voronoi_gets_voronois_row_and_resumes(tmp_path):
     assert [(each["suite"], "no objects here" in each["reason"]) for each in card.left_out] == [
         ("meeting-v1", True)
     ]
+    for name in ("card.md", "card.tex"):
+        card.save(tmp_path / name)
+        assert "mine was left out of meeting-v1" in (tmp_path / name).read_text("utf-8")
     again = run_scorecard(
         {"mine": as_voronoi}, suites=suites, out=tmp_path, progress=lambda *at: calls.append(at)
     )
