@@ -17,6 +17,7 @@ import sys
 import sysconfig
 import threading
 import types
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ import numpy as np
 
 from tsc_env import Pool, make_agent
 from tsc_env.kit import Adapter
+
+from .submissions import Submission
 
 # The parts of a digest. Any file may be one that the agent writes, unless it is named as weights.
 CODE, VALUES, FILES = "code", "values", "files"
@@ -77,7 +80,7 @@ def _users_parts(agent: Any) -> Iterator[Any]:
     elif isinstance(agent, Pool):
         for member in agent.agents:
             yield from _users_parts(make_agent(member))
-    elif not is_ours(agent):
+    elif isinstance(agent, Submission) or not is_ours(agent):
         yield agent
     else:
         for name in inspect.signature(type(agent)).parameters:
@@ -93,6 +96,7 @@ class _Search:
         self._own_packages = set(map(_installed_package, roots))
         self._unread = ""
         self._loads = self._names_a_file = False
+        self._folder: Path | None = None  # where else a file that is named may lie
 
     def digests(self) -> dict[str, str]:
         for _ in range(_MOST_ITEMS):
@@ -126,6 +130,8 @@ class _Search:
         if id(item) in self._seen or isinstance(item, _PASSING + _LOCKS):
             return ()
         self._seen[id(item)] = item
+        if isinstance(item, Submission):
+            return self._read_submission(item.path)
         if isinstance(item, type):
             return self._read_class(item)
         if isinstance(item, types.FunctionType) and self._is_users(item):
@@ -188,6 +194,8 @@ class _Search:
         name = os.fspath(path)
         if len(name) > _LONGEST_PATH:
             return False
+        if self._folder and is_file(self._folder / name):
+            path = self._folder / name
         if is_file(path):
             self._names_a_file = True
             self._note(VALUES if name.lower().endswith(_WEIGHTS) else FILES, digest_file(path))
@@ -196,6 +204,15 @@ class _Search:
         else:
             return False
         return True
+
+    def _read_submission(self, path: Path) -> Iterable[Any]:
+        """Only its code is read, since running it here would undo its isolation."""
+        self._folder = path.parent
+        with contextlib.suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
+            code = compile(path.read_bytes(), path, "exec", dont_inherit=True)
+            names = {name for name, _ in self._read_code(code, None)}
+            self._loads |= not _LOADERS.isdisjoint(names)
+        return ()
 
     def _read_class(self, kind: type) -> Iterable[Any]:
         if not self._is_users(kind):

@@ -24,6 +24,7 @@ from .stopwatch import Stopwatch
 
 _WARM_UP_STEPS = 4
 _WARM_UP_SECONDS = 10.0  # more for a move than usual, for what an agent loads on first use
+_TRIALS = 6  # games
 
 
 class Referee:
@@ -32,7 +33,7 @@ class Referee:
     ) -> None:
         self.brief, self.settings, self.stopwatch = brief, settings, stopwatch
         self.live, self._agents = settings.live_games(1), agents
-        self._extra_seconds = 0.0
+        self._extra_seconds, self._tried = 0.0, set[str]()
         self.isolated = {
             name: Isolated(parcel, brief.move_timeout, brief.memory_limit)
             for name, parcel in brief.agents.items()
@@ -50,10 +51,33 @@ class Referee:
 
     def play(self, key: GameKey) -> Outcome:
         make_room(self.isolated, key[1])
-        outcome = Game(self, key, {}).play_out()
+        for name in key[1]:
+            if name in self.isolated and name not in self._tried:
+                self._tried.add(name)
+                self._try_out(name, len(key[1]))
+        return self._play(key, {})
+
+    def _play(self, key: GameKey, stand_ins: Mapping[str, Agent]) -> Outcome:
+        outcome = Game(self, key, stand_ins).play_out()
         for name in key[1] if self.isolated and outcome.forfeiter is None else ():
-            self.isolated[name].has_ended_a_game = True
+            if name not in stand_ins:
+                self.isolated[name].has_ended_a_game = True
         return outcome
+
+    def _try_out(self, name: str, teams: int) -> None:
+        """Bar one that loses its process on each of the first boards, as each loss takes seconds.
+
+        These games are the same in every worker and every run, and so is the verdict.
+        """
+        agent, rival = self.isolated[name], f"{name}'s rival"
+        for board in range(_TRIALS):
+            names = tuple(name if team == board % teams else rival for team in range(teams))
+            outcome = self._play((board, names), {rival: make_agent("greedy")})
+            if agent.is_running or agent.barred:
+                return
+        agent.barred = (
+            f"{outcome.reason}, and failed all {_TRIALS} trial games, so it was not asked"
+        )
 
     def make(self, name: str, team: int) -> Agent:
         """Anew, so that it keeps nothing from another game."""
@@ -64,7 +88,7 @@ class Referee:
                 raise SetUpError.of(error) from None
 
     def timeout_of(self, name: str) -> float | None:
-        if self.brief.move_timeout is None or name in self.brief.panel:
+        if self.brief.move_timeout is None or name in self.brief.panel or name not in self._agents:
             return None
         return self.brief.move_timeout + self._extra_seconds
 
@@ -77,7 +101,7 @@ class Game:
         self.seed, self._settings = board_seed(referee.brief.seed, board), referee.settings
         self.agents = [
             _IsolatedAgent(referee, name, team)
-            if referee.isolated
+            if referee.isolated and name not in stand_ins
             else _TimedAgent(referee, name, team, stand_ins.get(name))
             for team, name in enumerate(names)
         ]

@@ -19,17 +19,24 @@ from .tables import Table, number
 
 MOST_REPLAYS = 2000  # Each is a page of about 30 kB.
 _OWN_PAGE = re.compile(r"(games-\d+(-\d+)*|replay-\d+)\.html")
+_REPLAY_LINK = re.compile(r'href="(replay-\d+\.html)"')
 Entrants = tuple[int, ...]
 
 
 def make_site_folder(path: FilePath) -> Path:
-    """Refuses a folder whose front page is not one of ours."""
+    """Refuses a folder in which the site would replace a page that is not its own."""
     with naming(path):
         try:
             (folder := at_home(path)).mkdir(parents=True, exist_ok=True)
             front = folder / "index.html"
             if front.exists() and GENERATOR.encode() not in front.read_bytes():
                 raise InputError("it holds another site's index.html; choose another folder")
+            named_alike = {page for page in folder.iterdir() if _OWN_PAGE.fullmatch(page.name)}
+            if others := named_alike - _earlier_pages(folder):
+                raise InputError(
+                    f"it holds {min(others).name}, which is named as the site's own pages are; "
+                    "move it, or choose another folder"
+                )
         except OSError as error:
             raise InputError(f"cannot use it as a folder for the site: {error.strerror}") from None
     return folder
@@ -37,17 +44,16 @@ def make_site_folder(path: FilePath) -> Path:
 
 def write_site(standings: Standings, path: FilePath) -> None:
     folder, groups = make_site_folder(path), dict[Entrants, list[int]]()
-    for page in folder.iterdir():
-        if _OWN_PAGE.fullmatch(page.name):  # An earlier tournament's.
-            page.unlink()
+    for page in sorted(_earlier_pages(folder), reverse=True):  # Replays go before their lists.
+        page.unlink(missing_ok=True)
     for game, (fixture, _) in enumerate(standings.played):
         groups.setdefault(tuple(sorted(set(fixture.entrants))), []).append(game)
-    boards, replays = _boards_with_replays(standings.played), set()
-    for game, (fixture, outcome) in enumerate(standings.played):
-        is_kept = fixture.board < boards and outcome.record is not None
-        if is_kept and (replay := outcome.replay()).moves:
-            replay.save(folder / f"replay-{game}.html")
-            replays.add(game)
+    boards = _boards_with_replays(standings.played)
+    replays = {
+        game
+        for game, (fixture, outcome) in enumerate(standings.played)
+        if fixture.board < boards and outcome.record is not None and outcome.replay().moves
+    }
     is_cut = any(fixture.board >= boards for fixture, _ in standings.played)
     note = f"To keep the site small, only the first {boards} boards have replays." * is_cut
     for entrants, games in groups.items():
@@ -55,7 +61,18 @@ def write_site(standings: Standings, path: FilePath) -> None:
         back = '<p><a href="index.html">The standings</a></p>'
         page_text = page_of(table.title, back, section_of(table), f"<p>{escape(note)}</p>")
         write_text(folder / _page_of(*entrants), page_text)
+    for game in replays:  # After their lists, by which a later run knows them.
+        standings.played[game][1].replay().save(folder / f"replay-{game}.html")
     write_text(folder / "index.html", report_of(standings, _linked_tables(standings)))
+
+
+def _earlier_pages(folder: Path) -> set[Path]:
+    """An earlier site's lists of games, and the replays that they lead to."""
+    pages = set()
+    for page in folder.glob("games-*.html"):
+        if _OWN_PAGE.fullmatch(page.name) and GENERATOR in (text := page.read_text("latin-1")):
+            pages |= {page, *(folder / name for name in _REPLAY_LINK.findall(text))}
+    return pages
 
 
 def _boards_with_replays(played: list[Played]) -> int:

@@ -187,7 +187,8 @@ class Store:
             if name in played and (change := identity.change_since(played[name])):
                 raise InputError(
                     f"it holds games of {name!r}, and {change}. Those games are kept. Give the "
-                    "agent a new name, as in NAME=AGENT, or choose another file"
+                    "agent a new name, as in NAME=AGENT or by renaming an entry, or choose another "
+                    "file"
                 )
         return played
 

@@ -10,7 +10,7 @@ import types
 from pathlib import Path
 from typing import Any
 
-from tsc_env import InputError, State, make_agent
+from tsc_env import Agent, InputError, State, make_agent
 from tsc_env.internal.toolbox import at_home, naming, registered_agents
 from tsc_env.kit import Move
 
@@ -76,8 +76,9 @@ def agent_in(path: Path) -> Any:
     sys.modules[module.__name__] = module
     exec(compile(path.read_bytes(), path, "exec", dont_inherit=True), vars(module))
     for name in _NAMES:
-        if name in vars(module):
-            return vars(module)[name]
+        named = vars(module).get(name, Agent)
+        if named is not Agent and not inspect.ismodule(named):  # Those are mere imports.
+            return named
     own = [
         thing
         for name, thing in vars(module).items()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import ends_soon
 
@@ -102,7 +103,8 @@ import os, pathlib, time
 
 def act(state, seat):
     assert not state.arrays.game["seed"]
-    if state.steps == 2 and not (mark := pathlib.Path({str(tmp_path / "child")!r})).exists():
+    mark = pathlib.Path({str(tmp_path / "child")!r})
+    if state.steps == 2 and seat == 1 and not mark.exists():
         if not (child := os.fork()):
             time.sleep(100)
         mark.write_text(str(child))
@@ -118,12 +120,35 @@ def act(state, seat):
 
 @pytest.mark.slow
 def test_one_that_only_ever_crashes_is_not_started_for_ever(tmp_path):
-    folder = folder_of(tmp_path, crash="import os\ndef act(state, seat):\n    os._exit(7)\n")
-    found = run_tournament([folder, "greedy"], games=20, isolate=True).agents[0]
-    assert found.forfeit_reasons == {
-        "crashed its process, with status 7": 6,
-        "not asked again, after 6 failures and no whole game": 14,
-    }
+    crash = f"""
+import os
+
+def act(state, seat):
+    with open({str(tmp_path / "starts")!r}, "a") as file:
+        file.write("x")
+    os._exit(7)
+"""
+    found = run_tournament([folder_of(tmp_path, crash=crash), "greedy"], games=20, isolate=True)
+    reason = "crashed its process, with status 7, and failed all 6 trial games, so it was not asked"
+    assert found.agents[0].forfeit_reasons == {reason: 20}
+    assert (tmp_path / "starts").read_text() == "x" * 6
+
+
+@pytest.mark.slow
+def test_one_that_crashes_only_on_the_first_boards_plays_the_rest(tmp_path):
+    games = run_tournament(["greedy", "voronoi"], games=6, objects=3).played
+    boards = [outcome.replay().board.objects.tolist() for _, outcome in games]
+    unlucky = f"""
+import os
+
+def act(state, seat):
+    if state.instance.objects.tolist() in {boards}:
+        os._exit(1)
+    return {NEAREST}
+"""
+    agents = [folder_of(tmp_path, unlucky=unlucky), "greedy"]
+    found = run_tournament(agents, games=10, objects=3, isolate=True).agents[0]
+    assert found.forfeit_reasons == {"crashed its process, with status 1": 6}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows sets a limit")
@@ -148,7 +173,8 @@ time.sleep(5)
 def contest(tmp_path_factory):
     sources = {
         "random": f"from random import random\ndef mine(state, seat): return {NEAREST}",
-        "classy": f"class Mine:\n    def act(self, state, seat):\n        return {NEAREST}",
+        "classy": "from tsc_baselines.maxmax import agent\nfrom tsc_env import Agent\n"
+        f"class Mine(Agent):\n    def act(self, state, seat):\n        return {NEAREST}",
         "unclear": "def one(state, seat): ...\ndef two(state, seat): ...",
         ODD: f"def agent(state, seat): return {{}}[{MESSAGE!r}] if state.steps else 0",
         "_helper": "",
@@ -166,12 +192,20 @@ def test_each_file_is_an_agent_and_the_rest_are_named(contest):
 
 
 def test_a_large_site_has_replays_of_its_first_boards_and_says_so(contest, tmp_path, monkeypatch):
-    (tmp_path / "replay-99.html").touch()
+    site.write_site(contest, tmp_path)
     monkeypatch.setattr(site, "MOST_REPLAYS", 12)
     site.write_site(contest, tmp_path)
     games = [int(page.stem[7:]) for page in tmp_path.glob("replay-*.html")]
     assert len(games) == 6 and {contest.played[game][0].board for game in games} == {0}
     assert "only the first 1 " in (tmp_path / "games-0-1.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["games-2024.html", "replay-999.html"])
+def test_a_site_replaces_no_page_but_its_own(contest, tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match=f"it holds {name}"):
+        site.write_site(contest, tmp_path)
+    assert [page.read_text() for page in tmp_path.iterdir()] == ["mine"]
 
 
 @pytest.mark.slow
@@ -214,3 +248,19 @@ def test_a_file_that_has_changed_is_not_mixed_with_its_old_games(tmp_path):
     (agents[0] / "mine.py").write_text(LOOP)
     with pytest.raises(InputError, match="has changed"):
         run_tournament(agents, games=2, out=tmp_path / "games.db")
+
+
+@pytest.mark.slow
+def test_nor_is_one_whose_weights_have_changed(tmp_path):
+    loading = "import numpy, pathlib\nnumpy.load(pathlib.Path(__file__).with_name({}))\n" + SOUND
+    folder = folder_of(tmp_path, mine=loading.format("'w.npy'"), broken="def act(:")
+    np.save(folder / "w.npy", [1])
+    for _ in range(2):
+        run_tournament([folder], games=2, out=tmp_path / "games.db")
+    np.save(folder / "w.npy", [2])
+    with pytest.raises(InputError, match="its weights"):
+        run_tournament([folder], games=2, out=tmp_path / "games.db")
+    (folder / "mine.py").write_text(loading.format("'w.%s' % str('npy')"))
+    run_tournament([folder], games=2, out=tmp_path / "other.db")
+    with pytest.warns(UserWarning, match="a file whose name we cannot find"):
+        run_tournament([folder], games=2, out=tmp_path / "other.db")

@@ -12,7 +12,6 @@ from .channel import Channel
 
 _LOADING_SECONDS = 30.0  # more than for a move, to run its file or to make its object
 _WARM_UP_SECONDS = 10.0  # more than usual for a new process's first move, which is only a trial
-_CHANCES = 6  # Each process that it loses takes seconds, and a contest has thousands of games.
 _MOST_PROCESSES = 8  # of a worker's, unless one game needs more
 
 
@@ -23,9 +22,8 @@ class Isolated:
         self._parcel, self._seconds, self._megabytes = parcel, seconds, megabytes
         self._channel: Channel | None = None
         self._shown: dict[int, State] = {}
-        self._cannot_load = ""
-        self._losses: list[str] = []  # why each of its processes was ended
-        self.has_ended_a_game = False
+        self._has_overrun = self.has_ended_a_game = False
+        self.barred = ""  # why it forfeits every game without being asked
 
     @property
     def is_running(self) -> bool:
@@ -33,10 +31,8 @@ class Isolated:
 
     def reset(self, team: int, state: State, seats: tuple[int, ...], seed: int) -> float:
         """Returns the seconds that it took."""
-        if self._cannot_load:
-            raise Forfeit(self._cannot_load)
-        if self._is_out:
-            return 0.0
+        if self.barred:
+            raise Forfeit(self.barred)
         if not self.is_running:
             self._start()
             self._warm_up(team, state, seats, seed)
@@ -44,8 +40,6 @@ class Isolated:
 
     def act(self, team: int, state: State, seat: int) -> tuple[Any, float]:
         """Its move, unchecked, and the seconds that it took."""
-        if self._is_out:
-            raise Forfeit(f"not asked again, after {_CHANCES} failures and no whole game")
         shown, self._shown[team] = self._shown[team], _without_secrets(state)
         instance = None if state.instance is shown.instance else state.instance
         arrays = None if state is shown else state.arrays
@@ -55,10 +49,6 @@ class Isolated:
         if self._channel is not None:
             self._channel.close()
 
-    @property
-    def _is_out(self) -> bool:
-        return len(self._losses) >= _CHANCES and not self.has_ended_a_game
-
     def _start(self) -> None:
         self._channel = Channel(self._megabytes)
         try:
@@ -66,12 +56,12 @@ class Isolated:
         except Forfeit as fault:
             self.close()
             if not self.has_ended_a_game:  # Or else it has loaded before, and may again.
-                self._cannot_load = str(fault)
+                self.barred = str(fault)
             raise
 
     def _warm_up(self, team: int, state: State, seats: tuple[int, ...], seed: int) -> None:
         """For what it loads on first use. One that only ever hangs is waited for just once."""
-        is_hopeless = OVERRAN in self._losses and not self.has_ended_a_game
+        is_hopeless = self._has_overrun and not self.has_ended_a_game
         seconds = self._seconds + (0 if is_hopeless else _WARM_UP_SECONDS)
         self._begin(team, state, seats, seed, seconds)
         self._ask("act", seconds, team, None, None, seats[0])
@@ -97,8 +87,7 @@ class Isolated:
         try:
             return self._channel.ask(method, seconds, *arguments), self._channel.elapsed
         except Forfeit as fault:
-            if not self._channel.is_open:
-                self._losses.append(str(fault))
+            self._has_overrun |= str(fault) == OVERRAN
             raise
 
 
