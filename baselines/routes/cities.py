@@ -122,9 +122,10 @@ def _warn_of_rounding(points: np.ndarray) -> None:
 def _of_board(board: Recipe, first_id: int, ids: list[Any] | None = None) -> Cities:
     """A board's objects, its starts, and then its homes unless they are the starts."""
     if board.objects is None or board.walls is not None or np.any(board.appear):
+        scenario = "tour" if board.deadline is None else "orienteering"
         raise InputError(
             "a plan would ignore this board's walls or times of arrival; "
-            "have the planner play it instead, in the tour scenario"
+            f"have the planner play it instead, in the {scenario} scenario"
         )
     starts, homes = (
         np.zeros((0, 2)) if part is None else part for part in (board.starts, board.homes)

@@ -132,3 +132,28 @@ def test_the_command_line_takes_the_rules(cli):
     status, _, _ = cli("match", "greedy", "voronoi", "--games", 2, *flags, "--ties", "share")
     assert status == 0
     assert "too short" in cli("match", "greedy", "voronoi", *flags[:3], 2)[2]
+
+
+def test_a_heading_is_a_share_of_the_seats_own_speed():
+    given = board([[0, 0], [0, 4], [0, 8]], [[15, 15]])
+    env = tsc_env.tour_v0.batch_env(1, instance=given, actions="heading", speeds=[3, 0.5, 2])
+    env.reset(seed=0)
+    env.step([[[1, 0], [0.5, 0], [0.5, 0]]])
+    assert env.games[0].positions[:, 0].tolist() == [3, 0.25, 1]
+    env.step(env.action_of(lambda state, seat: (2, 4 * seat)))
+    assert env.games[0].positions[:, 0] == pytest.approx([2, 0.75, 2])
+
+
+def test_standing_still_is_never_said_as_going_home():
+    def stands(state, seat):
+        return tuple(state.positions[seat])
+
+    heading, compass = (
+        tsc_env.tour_v0.batch_env(1, instance=board([[5, 0]], [[9, 9]]), actions=each, home=(0, 0))
+        for each in ("heading", "compass")
+    )
+    heading.reset(seed=0), compass.reset(seed=0)
+    heading.step(heading.action_of(stands))
+    assert heading.games[0].positions[0] == pytest.approx([5, 0])
+    with pytest.raises(tsc_env.InputError, match="stands still away from home"):
+        compass.action_of(stands)

@@ -30,7 +30,8 @@ def decode(games: Games, learners: Learners, moves: np.ndarray, g: int, row: int
         move.x, move.y = player.x + dx, player.y + dy
     else:
         across, down = learners.velocities[g, row, 0], learners.velocities[g, row, 1]
-        scale = games.rules[0].max_dt / max(length(across, down), 1.0)
+        stride = games.rules[0].max_dt * games.rules[0].speeds[seat]
+        scale = stride / max(length(across, down), 1.0)
         move.target, move.x, move.y = POINT, player.x + across * scale, player.y + down * scale
         if _heads_home(games.game[g], learners.extras, across, down):
             move.target = WAIT

@@ -11,6 +11,8 @@ from ..game.paths import COMPASS_X, COMPASS_Y
 from ..guards.checks import InputError
 from ..states.successors import Stepper
 
+_STANDSTILL = 1e-30  # A heading too slow to move by. One of exactly 0 goes home.
+
 
 def target_actions(
     moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray, offered: np.ndarray
@@ -35,6 +37,8 @@ def compass_actions(
     moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray
 ) -> np.ndarray:
     """The first cell of the way that the rules would take."""
+    if _stands_away_from_home(moves, games, seats).any():
+        raise InputError("the move stands still away from home, and the compass's 0 goes home")
     everyone = np.zeros(games.players.shape, MOVE)
     everyone["target"] = WAIT
     everyone[np.arange(len(seats)), seats] = moves
@@ -51,8 +55,16 @@ def heading_actions(moves: np.ndarray, games: Games, seats: np.ndarray) -> np.nd
     points = np.clip(_points(moves), 0, np.column_stack((game["width"], game["height"])))
     goals = np.where((moves["target"] == POINT)[:, None], points, here)
     offsets = np.where(_is_heeded(moves, games, None, seats)[:, None], objects, goals) - here
-    lengths = np.maximum(np.hypot(*offsets.T), games.rules["max_dt"][0])
-    return (offsets / lengths[:, None]).astype(np.float32)
+    strides = games.rules["max_dt"][0] * games.rules["speeds"][0, seats]
+    headings = (offsets / np.maximum(np.hypot(*offsets.T), strides)[:, None]).astype(np.float32)
+    headings[_stands_away_from_home(moves, games, seats)] = _STANDSTILL
+    return headings
+
+
+def _stands_away_from_home(moves: np.ndarray, games: Games, seats: np.ndarray) -> np.ndarray:
+    here = _points(_own(games, seats))
+    stands = (moves["target"] == POINT) & (_points(moves) == here).all(axis=1)
+    return stands & (here != _where_waiting_leads(games, seats)).any(axis=1)
 
 
 def _is_heeded(moves: np.ndarray, games: Games, grid: Grid | None, seats: np.ndarray) -> np.ndarray:

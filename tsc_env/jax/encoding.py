@@ -33,7 +33,7 @@ def legal_actions(rules: Rules, codec: Codec, game: Game) -> Array:
 def decode(rules: Rules, codec: Codec, game: Game, actions: Array) -> Moves:
     """Every seat's action as its move. Traced code cannot raise, so one out of range waits."""
     if codec.actions == "heading":
-        scale = (rules.max_dt or 1.0) / jnp.maximum(length(actions), 1.0)
+        scale = (rules.max_dt or 1.0) * speeds_of(rules) / jnp.maximum(length(actions), 1.0)
         waits = ~jnp.isfinite(actions).all(axis=1)
         if rules.has_home:
             waits |= (actions == 0).all(axis=1) | ~(game.present | game.to_come).any()
