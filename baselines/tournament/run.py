@@ -9,6 +9,7 @@ from tsc_env.internal.toolbox import Settings, game_settings, is_list, labelled
 from tsc_env.kit import AgentLike, FilePath, brief, flag, one_of, whole_number
 
 from .boards import board_options
+from .contents import holds_users_code
 from .playing import Venue, describe, play_fixtures
 from .schedule import schedule
 from .standings import Standings
@@ -77,6 +78,11 @@ def run_tournament(
     if agents is None:
         left_out = refusals(BASELINES[scenario], settings)
         named = [(name, agent) for name, agent in named if name not in left_out]
+    else:  # One of ours that cannot play would only hand its rivals free wins.
+        given = [agent for _, agent in named if isinstance(agent, str)]
+        ours = [name for name in given if not holds_users_code(make_agent(name))]
+        for reason in refusals(ours, settings).values():
+            raise InputError(reason)
     names, teams = [name for name, _ in named], max(settings.rules.teams) + 1
     if is_competition and len(names) > len(settings.rules.teams) == 1:
         for name in ("players", "teams", "speeds"):

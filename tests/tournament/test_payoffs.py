@@ -212,3 +212,8 @@ def test_a_payoff_and_its_interval_may_lie_below_0():
     runs = [Trial([-4.0, -3.0, -5.0, -4.0]), Trial([-3.0, -4.0, -5.0, -3.0], cut_off=1)]
     row = make_row("mine", dear, runs, 1, shipped=False)
     assert row.low < row.payoff == -3.875 < row.high < 0 and row.unfinished == 1
+
+
+def test_a_named_baseline_that_refuses_a_rule_hands_out_no_free_wins(cli):
+    status, out, err = cli("match", "mine=maxmax:depth=2", "greedy", "--deadline", 20)
+    assert (status, out) == (2, "") and "maxmax does not know the rule deadline" in err
