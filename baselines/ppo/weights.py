@@ -4,7 +4,7 @@ import io
 import zipfile
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -36,7 +36,8 @@ class Weights:
     actions: str  # "target", or "compass" for a meeting
     arrays: Mapping[str, np.ndarray]  # float32, named as in torch's state dict
     version: int = VERSION
-    rules: tuple[str, ...] = ()  # the extra rules that they were trained for
+    # The extra rules that they were trained for. Older results hold a digest that lacks this.
+    rules: tuple[str, ...] = field(default=(), metadata={"counts_only_if_set": True})
 
     @property
     def depth(self) -> int:

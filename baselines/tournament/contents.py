@@ -254,8 +254,9 @@ class _Search:
                 continue
             if isinstance(value, frozenset):
                 value = sorted(map(repr, value))
-            if step.opname == "LOAD_CONST" and isinstance(value, str) and value != docstring:
-                self._read_file(value)
+            for text in _texts_in(value) if step.opname == "LOAD_CONST" else ():
+                if text != docstring:
+                    self._read_file(text)
             if step.opname == "IMPORT_NAME" and _is_local(value):
                 self._unread = f"it imports {value} as it plays"
             self._note(CODE, step.opname, value)
@@ -266,6 +267,13 @@ class _Search:
             return False
         file = getattr(sys.modules.get(package), "__file__", None) or ""
         return package in self._own_packages or package == "__main__" or not _is_installed(file)
+
+
+def _texts_in(constant: Any) -> Iterator[str]:
+    if isinstance(constant, str):
+        yield constant
+    for part in constant if isinstance(constant, tuple) else ():
+        yield from _texts_in(part)
 
 
 def _package_of(thing: Any) -> str:

@@ -150,7 +150,7 @@ def _describe(value: Any, depth: int = 0) -> Any:
         if isinstance(value, Mapping):
             return {str(key): _describe(each, depth + 1) for key, each in value.items()}
         if dataclasses.is_dataclass(value):
-            return _summarise(_describe(getattr(value, "__dict__", {}), depth + 1))
+            return _summarise(_describe(_parts_of(value), depth + 1))
         if callable(getattr(value, "state_dict", None)):  # a network
             return _summarise(_describe(value.state_dict(), depth + 1))
         if callable(getattr(value, "detach", None)):  # a tensor
@@ -158,6 +158,12 @@ def _describe(value: Any, depth: int = 0) -> Any:
         if isinstance(value, np.ndarray) and value.dtype != object:
             return _summarise((value.shape, value.tobytes()))
     return getattr(value, "__qualname__", type(value).__qualname__)
+
+
+def _parts_of(record: Any) -> dict[str, Any]:
+    optional = [f.name for f in dataclasses.fields(record) if "counts_only_if_set" in f.metadata]
+    parts = getattr(record, "__dict__", {})
+    return {name: part for name, part in parts.items() if name not in optional or part}
 
 
 def _summarise(content: object) -> str:

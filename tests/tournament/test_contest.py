@@ -253,7 +253,7 @@ def test_a_file_that_has_changed_is_not_mixed_with_its_old_games(tmp_path):
 @pytest.mark.slow
 def test_nor_is_one_whose_weights_have_changed(tmp_path):
     loading = "import numpy, pathlib\nnumpy.load(pathlib.Path(__file__).with_name({}))\n" + SOUND
-    folder = folder_of(tmp_path, mine=loading.format("'w.npy'"), broken="def act(:")
+    folder = folder_of(tmp_path, mine=loading.format("min(('w.npy', 'z'))"), broken="def act(:")
     np.save(folder / "w.npy", [1])
     for _ in range(2):
         run_tournament([folder], games=2, out=tmp_path / "games.db")

@@ -1,12 +1,14 @@
 """A results file never mixes the games of two agents under one name."""
 
 import contextlib
+import pickle
 import shutil
 import sqlite3
 
 import pytest
 
 from tsc_baselines import run_tournament
+from tsc_baselines.tournament.identity import Identity, identify
 from tsc_baselines.tournament.store import stored_replay
 from tsc_env import InputError, make_agent
 
@@ -79,3 +81,19 @@ def test_teams_that_never_finish_have_no_score_against_each_other(cli):
     standings = run_tournament(["a=greedy", "b=voronoi"], scenario="tour", games=2, max_cycles=1)
     assert standings.cross_table == [[None, None]] * 2
     assert [(agent.score, agent.unfinished) for agent in standings.agents] == [(None, 2)] * 2
+
+
+def test_ppo_is_the_agent_that_release_0_2_recorded():
+    files = ["34ce4b87b7f7137a", "549c916d92ca9708", "e5e57c0913a54761", "041c5928fab23c08"]
+    recorded = Identity(2, {"weights": "4eadb11681fd04b6"}, files)
+    assert identify("ppo").change_since(recorded) is None
+
+
+def test_standings_that_release_0_2_pickled_still_show():
+    old = run_tournament(["greedy", "voronoi"], games=2, objects=2)
+    expected = old.to_dict()
+    del vars(old)["left_out"], vars(old)["_by_board"], vars(old.played[0][1])["payoffs"]
+    opened = pickle.loads(pickle.dumps(old))
+    assert opened.to_dict() == expected and opened.played[0][1].payoffs == []
+    with pytest.raises(InputError, match="older release"):
+        opened.compare("greedy", "voronoi")

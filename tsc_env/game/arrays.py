@@ -139,10 +139,10 @@ class Scratch(NamedTuple):
     """Working space, of which each thread has its own."""
 
     reached_at: np.ndarray  # (players, slots) how long until the player reaches the object
-    keys: np.ndarray  # (players, slots) int32, for listing the nearest objects
     work: np.ndarray  # (2, cells) int32, for laying out a board
     floods: np.ndarray  # (floods,) FLOOD: searches from points, kept from step to step
     flooded: np.ndarray  # (floods, 2, cells) int32: each one's distances and its queue
+    keys: np.ndarray  # (players, slots) int32, for listing the nearest objects
 
 
 @inline
