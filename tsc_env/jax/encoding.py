@@ -1,5 +1,7 @@
 """Observations, masks and actions, entry for entry as docs/environments.md lists them."""
 
+from typing import TypeAlias
+
 import jax
 import jax.numpy as jnp
 from jax import Array
@@ -9,7 +11,7 @@ from ..game.arrays import POINT, WAIT
 from ..game.rules import Rules
 from .game import Game, Moves, apart, available, heeded, length, nearest, range_left, speeds_of
 
-Seat = int | Array
+Seat: TypeAlias = "int | Array"  # It is traced if each game draws it.
 
 
 def observe(rules: Rules, codec: Codec, game: Game, seat: Seat) -> Array:
