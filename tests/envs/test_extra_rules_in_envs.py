@@ -36,7 +36,7 @@ def added_features(state, seat):
 
 
 @pytest.mark.parametrize("rules", [OPEN, WALLED])
-@pytest.mark.parametrize("view", [{}, {"nearest": 5}])
+@pytest.mark.parametrize("view", [{}, pytest.param({"nearest": 5}, marks=pytest.mark.slow)])
 def test_an_observation_adds_what_each_rule_needs(rules, view):
     env = competition_v0.batch_env(3, observation="entities", objects=11, **rules, **view)
     seen, generator, masked = env.reset(seed=0)[0], np.random.default_rng(0), 0
@@ -57,6 +57,7 @@ def test_an_observation_adds_what_each_rule_needs(rules, view):
     assert masked > 50
 
 
+@pytest.mark.slow
 def test_sight_blanks_the_added_features_too():
     own = board([[0, 0], [9, 9]], [[1, 1], [9, 8]])
     env = competition_v0.batch_env(1, instance=own, observation="entities", sight=3, **OPEN)

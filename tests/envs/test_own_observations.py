@@ -61,7 +61,11 @@ class Everything:
     ("scenario", "options"),
     [
         ("competition", {}),
-        ("competition", {"nearest": 4, "sight": 5, "wall_density": 0.2, "mask": "info"}),
+        pytest.param(
+            "competition",
+            {"nearest": 4, "sight": 5, "wall_density": 0.2, "mask": "info"},
+            marks=pytest.mark.slow,
+        ),
         ("meeting", {"size": 5}),
     ],
 )
@@ -121,7 +125,7 @@ def test_gymnasiums_checker_passes(observation):
 
 
 @pytest.mark.parametrize("walls", [{}, {"walls": np.eye(16, k=9)}])
-@pytest.mark.parametrize("nearest", [None, 3])
+@pytest.mark.parametrize("nearest", [None, pytest.param(3, marks=pytest.mark.slow)])
 def test_an_encoder_cannot_tell_apart_games_that_differ_only_out_of_sight(walls, nearest):
     def seen(far_start, far_objects, far_value):
         own = board(

@@ -26,7 +26,7 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 
-SLOW_PAGES = "tutorial.md", "league.md", "compiled.md", "truth.md", "paper.md"
+SLOW_PAGES = "tutorial.md", "experiment.md", "league.md", "compiled.md", "truth.md", "paper.md"
 
 
 @pytest.mark.parametrize(
