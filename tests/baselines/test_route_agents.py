@@ -60,6 +60,7 @@ def mean_cost(name, scenario, boards):
     return np.mean([run_game([name], scenario=scenario, seed=s).cost for s in range(boards)])
 
 
+@pytest.mark.slow
 def test_planning_teams_beat_a_voronoi_team():
     assert mean_cost("lns", "tour", 5) < 0.8 * mean_cost("voronoi", "tour", 5)
     assert mean_cost("cmdea", "dispatch", 3) < mean_cost("voronoi", "dispatch", 3)

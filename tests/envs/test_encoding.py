@@ -169,6 +169,7 @@ def test_meeting_pays_one_for_each_player():
 
 @pytest.mark.parametrize("scenario", ["tour", "dispatch", "meeting"])
 @pytest.mark.parametrize("discount", [1.0, 0.99])
+@pytest.mark.slow
 def test_the_default_bots_earn_more_than_waiting(scenario, discount):
     env, bots = MODULES[scenario].parallel_env(), "mmstar" if scenario == "meeting" else "voronoi"
     for seed in range(2):

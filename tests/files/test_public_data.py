@@ -56,6 +56,7 @@ def test_greedy_finishes_every_board_within_the_default_cut_off(data):
             assert run_game(["greedy", "greedy"], instance=path, seed=0).finished, path.name
 
 
+@pytest.mark.slow
 def test_nobody_is_ever_on_a_wall(data):
     result = run_game(
         ["maxmax", "greedy"], instance=data / "movingai" / "den312d.map", seed=0, max_dt=3

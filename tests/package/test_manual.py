@@ -26,12 +26,12 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 
-SLOW_PAGES = "tutorial.md", "experiment.md", "league.md", "compiled.md", "truth.md", "paper.md"
+SLOW_PAGES = "tutorial", "experiment", "benchmarking", "league", "compiled", "truth", "paper"
 
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(p, marks=[pytest.mark.slow] * (p.name in SLOW_PAGES), id=p.name) for p in PAGES],
+    [pytest.param(p, marks=[pytest.mark.slow] * (p.stem in SLOW_PAGES), id=p.name) for p in PAGES],
 )
 def test_a_pages_python_runs(page, request):
     text, names = page.read_text("utf-8"), {}

@@ -152,6 +152,7 @@ def act(state, seat):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows sets a limit")
+@pytest.mark.slow
 def test_where_memory_cannot_be_limited_it_is_watched():
     script = """
 import resource, runpy, sys, threading, time

@@ -65,6 +65,7 @@ def test_the_stored_results_of_version_2_open_whole(samples, tmp_path):
         run_tournament(["greedy", "deep=maxmax:depth=3"], **options)
 
 
+@pytest.mark.slow
 def test_a_reader_does_not_hold_up_a_run(tmp_path):
     run_tournament(["greedy", "random"], games=4, out=(out := tmp_path / "results.db"))
     with contextlib.closing(sqlite3.connect(out)) as database:
