@@ -62,8 +62,11 @@ def run_tournament(
     suite = None if suite is None else find_suite(suite)
     scenario, seed, options = apply_suite(suite, scenario, seed, options)
     named, left_out = name_agents(BASELINES[scenario] if agents is None else agents, together)
+    ours = []
     for _, agent in named:
-        make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
+        made = make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
+        if isinstance(agent, str) and not holds_users_code(made):
+            ours.append(agent)
     games = whole_number("games", games, 1, MAX_GAMES)
     venue = Venue(out, workers, cluster, move_timeout, memory_limit)
     if flag("isolate", isolate):
@@ -75,14 +78,12 @@ def run_tournament(
     settings = game_settings(
         scenario, options, (len(named) if together else 2) if is_competition else 1
     )
+    refused = refusals(ours, settings)
     if agents is None:
-        left_out = refusals(BASELINES[scenario], settings)
+        left_out = refused
         named = [(name, agent) for name, agent in named if name not in left_out]
-    else:  # One of ours that cannot play would only hand its rivals free wins.
-        given = [agent for _, agent in named if isinstance(agent, str)]
-        ours = [name for name in given if not holds_users_code(make_agent(name))]
-        for reason in refusals(ours, settings).values():
-            raise InputError(reason)
+    elif refused:  # One of ours that cannot play would only hand its rivals free wins.
+        raise InputError(next(iter(refused.values())))
     names, teams = [name for name, _ in named], max(settings.rules.teams) + 1
     if is_competition and len(names) > len(settings.rules.teams) == 1:
         for name in ("players", "teams", "speeds"):

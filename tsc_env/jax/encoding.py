@@ -1,5 +1,6 @@
 """Observations, masks and actions, entry for entry as docs/environments.md lists them."""
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import jax
@@ -14,14 +15,16 @@ from .game import Game, Moves, apart, available, heeded, length, nearest, range_
 Seat: TypeAlias = "int | Array"  # It is traced if each game draws it.
 
 
-def observe(rules: Rules, codec: Codec, game: Game, seat: Seat) -> Array:
-    """A float32 vector."""
-    objects = _object_features(rules, game, seat)
-    if codec.nearest:
-        listing = _listing(codec, game)[seat]
-        objects = [_listed(feature, listing, 0.0) for feature in objects]
-    features = [*_header(rules, game, seat), *_player_features(rules, game, seat), *objects]
-    return jnp.hstack(features, dtype=jnp.float32)
+def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[Seat]) -> list[Array]:
+    """A float32 vector for each of these seats."""
+    listing, seen = _listing(codec, game) if codec.nearest else None, []
+    for seat in seats:
+        objects = _object_features(rules, game, seat)
+        if listing is not None:
+            objects = [_listed(feature, listing[seat], 0.0) for feature in objects]
+        features = [*_header(rules, game, seat), *_player_features(rules, game, seat), *objects]
+        seen.append(jnp.hstack(features, dtype=jnp.float32))
+    return seen
 
 
 def legal_actions(rules: Rules, codec: Codec, game: Game) -> Array:

@@ -73,7 +73,7 @@ class Engine:
 
     def observe(self, state: EnvState) -> list[Array]:
         seats = list(state.seats) if self.roles.is_drawn else self.roles.learners
-        return [encoding.observe(self.rules, self.codec, state.game, seat) for seat in seats]
+        return encoding.observe(self.rules, self.codec, state.game, seats)
 
     def legal_actions(self, state: EnvState) -> Array:
         if self.codec.actions == "heading":
