@@ -108,6 +108,17 @@ def test_of_processes_that_start_together_one_compiles(project):
     assert sorted(map(project.finish, processes)) == [("42", False), ("42", False), ("42", True)]
 
 
+def test_a_writer_that_is_stuck_is_not_waited_for_for_ever(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_PATIENCE_SECONDS", 0.1)
+    path = tmp_path / "m.f.now.a.nbc"
+    with store.turn_to_write(path):
+        began = time.monotonic()
+        with store.turn_to_write(path):
+            assert time.monotonic() - began >= 0.1
+            store.write(path, b"code")
+    assert list(tmp_path.iterdir()) == [path]
+
+
 def test_old_files_of_other_versions_are_cleared_away(tmp_path):
     long_ago = time.time() - 30 * 24 * 3600
     for name in ("m.f.gone.a", "m.f.recent.a", "m.f.now.a", "m.other.gone.a"):

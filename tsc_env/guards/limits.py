@@ -1,7 +1,7 @@
 """The stated limits. Input past one is refused before any work is done."""
 
 import contextlib
-import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -37,19 +37,14 @@ def require_room(what: str, needed: int, remedy: str) -> None:
 
 def _limits() -> list[tuple[int, int]]:
     """The machine's, the process's and its cgroups' limits in bytes, each with our use of it."""
-    if os.name != "posix":
-        return [(16 * 2**30, 0)]
-    import resource
+    import psutil  # Slow to import, and most runs ask for no more than a trifle.
 
-    page, mapped, resident, data = os.sysconf("SC_PAGE_SIZE"), 0, 0, 0
-    with contextlib.suppress(OSError, ValueError):
-        mapped, resident, *_, data, _ = map(int, Path("/proc/self/statm").read_text().split())
-    limits = [
-        (os.sysconf("SC_PHYS_PAGES") * page, resident * page),
-        (resource.getrlimit(resource.RLIMIT_AS)[0], mapped * page),
-        (resource.getrlimit(resource.RLIMIT_DATA)[0], data * page),
-        *((limit, resident * page) for limit in cgroup_limits()),
-    ]
+    process = psutil.Process()
+    held = process.memory_info()
+    limits = [(limit, held.rss) for limit in (psutil.virtual_memory().total, *cgroup_limits())]
+    if sys.platform == "linux":  # Windows has no such limits, and macOS holds nobody to them.
+        limits.append((process.rlimit(psutil.RLIMIT_AS)[0], held.vms))
+        limits.append((process.rlimit(psutil.RLIMIT_DATA)[0], held.data))
     return [(limit, used) for limit, used in limits if limit > 0]
 
 

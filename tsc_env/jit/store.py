@@ -58,34 +58,16 @@ def write(path: Path, code: bytes) -> None:
 
 @contextlib.contextmanager
 def turn_to_write(path: Path) -> Iterator[None]:
-    """Wait until no other process is making this file. Raises OSError if it cannot be written.
+    """Wait until no other process is making this file. Raises OSError if it cannot be written."""
+    import filelock  # Slow to import, and a run that compiles nothing never needs it.
 
-    The lock only saves work, so where the file system has none, all go ahead.
-    """
     path.parent.mkdir(parents=True, exist_ok=True)
-    lock, deadline = path.with_suffix(".lock"), time.monotonic() + _PATIENCE_SECONDS
-    file = lock.open("ab")
+    lock = filelock.FileLock(path.with_suffix(".lock"))
+    with contextlib.suppress(filelock.Timeout, NotImplementedError):  # The lock only saves work.
+        lock.acquire(_PATIENCE_SECONDS)
     try:
-        while _is_held_by_another(file.fileno()) and time.monotonic() < deadline:
-            time.sleep(0.05)
         yield
     finally:
-        file.close()
+        lock.release()
         with contextlib.suppress(OSError):
-            lock.unlink()
-
-
-def _is_held_by_another(descriptor: int) -> bool:
-    """If not, it is now ours. The system frees it if we die, and a forked child has no share."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return isinstance(error, BlockingIOError | PermissionError)
-    return False
+            path.with_suffix(".lock").unlink()
