@@ -1,4 +1,4 @@
-"""Whether edition 2 of the scorecard orders the baselines as a full round robin does.
+"""Whether the scorecard orders the baselines as a full round robin does.
 
 It resumes from the folder `--out`.
 """
@@ -27,8 +27,7 @@ GAMES = {
 
 
 def agreement(suite: str, games: int, out: Path, workers: int) -> list[object]:
-    card = {row.method: row.figure[1] for row in run_scorecard(edition=2, suites=suite).rows}
-    first = run_scorecard(suites=suite).rows
+    card = {row.method: row.figure[1] for row in run_scorecard(suites=suite).rows}
     seed = SUITES[suite].seed + 1000  # Other boards, so that the two share no luck.
     standings = run_tournament(
         list(card),
@@ -39,11 +38,8 @@ def agreement(suite: str, games: int, out: Path, workers: int) -> list[object]:
         **SUITES[suite].options,
     )
     played = {a.name: a.payoff if standings.is_by_payoff else a.score for a in standings.agents}
-    correlations = [
-        stats.spearmanr([rows[name] for name in card], [played[name] for name in card]).statistic
-        for rows in (card, {row.method: row.figure[1] for row in first})
-    ]
-    return [suite, len(card), standings.games, *(f"{each:.2f}" for each in correlations)]
+    correlation = stats.spearmanr(list(card.values()), [played[name] for name in card]).statistic
+    return [suite, len(card), standings.games, f"{correlation:.2f}"]
 
 
 if __name__ == "__main__":
@@ -56,7 +52,7 @@ if __name__ == "__main__":
     arguments.out.mkdir(parents=True, exist_ok=True)
     print_table(
         "Spearman's rank correlation with a round robin",
-        ["Suite", "Agents", "Games", "Edition 2", "Edition 1"],
+        ["Suite", "Agents", "Games", "Correlation"],
         (
             agreement(suite, GAMES[suite] * arguments.times, arguments.out, arguments.workers)
             for suite in arguments.suites

@@ -11,8 +11,8 @@ from pathlib import Path
 from common import IMAGES, ROOT
 
 from tsc_baselines import run_scorecard
-from tsc_baselines.scorecard.card import edition_that_ships, shipped_trials, write_shipped
-from tsc_baselines.scorecard.editions import ENDGAME, Edition, find_edition
+from tsc_baselines.scorecard.card import shipped_trials, write_shipped
+from tsc_baselines.scorecard.edition import ENDGAME
 from tsc_baselines.scorecard.tables import tables_of
 from tsc_baselines.scorecard.trials import run_trial, settings_of
 from tsc_baselines.scorecard.writers import as_markdown
@@ -34,23 +34,23 @@ def baselines_of(suite: str, chosen: list[str] | None) -> list[str]:
     return [name for name in names if name not in refused]
 
 
-def is_shipped(name: str, suite: str, edition: Edition) -> bool:
-    return (name, suite, identify(name).version) in [row[:3] for row in shipped_trials(edition)]
+def is_shipped(name: str, suite: str) -> bool:
+    return (name, suite, identify(name).version) in [row[:3] for row in shipped_trials()]
 
 
-def play_row(name: str, suite: str, venue: Venue, edition: Edition) -> None:
-    trial = run_trial(name, name, suite, venue, edition=edition)
+def play_row(name: str, suite: str, venue: Venue) -> None:
+    trial = run_trial(name, name, suite, venue)
     print(suite, name, trial.left_out or "done", flush=True)
-    rows = [row for row in shipped_trials(edition) if row[:2] != (name, suite)]
+    rows = [row for row in shipped_trials() if row[:2] != (name, suite)]
     rows += [] if trial.left_out else [(name, suite, identify(name).version, trial)]
-    write_shipped(sorted(rows, key=lambda row: (list(SUITES).index(row[1]), row[0])), edition)
+    write_shipped(rows)
 
 
 def write_page() -> None:
-    card = run_scorecard(edition=2)
+    card = run_scorecard()
     card.save(IMAGES / "leaderboard.png")
     words = PAGE.read_text("utf-8").partition(HEADING)[0]
-    tables = as_markdown(tables_of(card.rows, card.edition))
+    tables = as_markdown(tables_of(card.rows))
     tables = tables.replace(" runs |", "").replace(" shipped |", "")
     tables = re.sub(r"^\*\*(.*)\*\*$", r"### \1", tables, flags=re.MULTILINE)
     PAGE.write_text(words + HEADING + tables.replace("\n|---|", "\n|"), "utf-8")
@@ -58,7 +58,6 @@ def write_page() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--edition", type=int, default=2)
     parser.add_argument("--out", type=Path, default=Path("runs/leaderboard"))
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--agents", nargs="*", help="only these; with none, only write the page")
@@ -66,10 +65,9 @@ if __name__ == "__main__":
     parser.add_argument("--missing", action="store_true", help="keep the rows that are up to date")
     arguments = parser.parse_args()
     for suite in arguments.suites:
-        edition = edition_that_ships(suite, find_edition(arguments.edition))
         venue = Venue(arguments.out / f"{suite}.db", arguments.workers)
         for name in baselines_of(suite, arguments.agents):
-            if not (arguments.missing and is_shipped(name, suite, edition)):
+            if not (arguments.missing and is_shipped(name, suite)):
                 arguments.out.mkdir(parents=True, exist_ok=True)
-                play_row(name, suite, venue, edition)
+                play_row(name, suite, venue)
     write_page()

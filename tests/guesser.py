@@ -1,18 +1,18 @@
 """An agent that games a test: it guesses which rival it faces, and plans against that one alone.
 
 It plays two-player games. It knows every agent that the panels are made of, and runs a copy of each
-of edition 2's rivals with the seed that it is told, in case they draw from that seed too.
+of the card's rivals with the seed that it is told, in case they draw from that seed too.
 """
 
 import copy
 
 import numpy as np
 
-from tsc_baselines.scorecard.editions import SECOND, rival_named
+from tsc_baselines.scorecard.edition import PANEL, rival_named
 from tsc_env import make_agent
 
 MODELS = ("master:work=0", "maxmax:depth=4", "ppo", "voronoi", "greedy")
-PANEL = tuple(dict.fromkeys(SECOND.panel))
+RIVALS = tuple(dict.fromkeys(PANEL))
 WIDTH = 32
 
 
@@ -20,7 +20,7 @@ class Guesser:
     def reset(self, state, seats, seed):
         self.seat, self.rival = seats[0], 1 - seats[0]
         self.models = [make_agent(name) for name in MODELS]
-        self.copies = [make_agent(copy.copy(rival_named(name))) for name in PANEL]
+        self.copies = [make_agent(copy.copy(rival_named(name))) for name in RIVALS]
         for each in (*self.models, *self.copies):
             each.reset(state, (self.rival,), seed)
         self.guesses, self.misses = None, np.zeros(len(self.models) + len(self.copies))

@@ -10,6 +10,7 @@ from tsc_env import InputError
 from tsc_env.internal.toolbox import labelled
 
 from ..scorecard.card import shipped_trials
+from ..scorecard.edition import EDITION
 from ..scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
 from ..scorecard.tables import tables_of
 from ..tournament.comparison import Comparison, check_pair, table_of
@@ -23,8 +24,8 @@ _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are ru
 def scorecard(
     agents: Annotated[list[str] | None, Argument(help=_AGENTS)] = None,
     edition: Annotated[
-        int, Option(help="The edition of the test. Report 2: the rivals of 1 are easy to exploit.")
-    ] = 1,
+        int, Option(help="The edition of the test that you expect. Only 2 can be played.")
+    ] = EDITION,
     suite: Annotated[
         list[str] | None,
         Option(help=f"Play only this suite. Repeat it for several of {SUITE_CHOICES}."),
@@ -34,7 +35,7 @@ def scorecard(
     ] = None,
     csv: Annotated[Path | None, Option(help="Write the rows to this .csv file.")] = None,
     markdown: Annotated[Path | None, Option(help="Write the tables to this .md file.")] = None,
-    latex: Annotated[Path | None, Option(help="Write the tables to this .tex file.")] = None,
+    latex: Annotated[Path | None, Option(help="Write one table to this .tex file.")] = None,
     plot: Annotated[
         Path | None, Option(help="Draw the rows in this .png, .svg or .pdf file.")
     ] = None,
@@ -44,7 +45,7 @@ def scorecard(
     compare: Pair = None,
     as_json: AsJson = False,
 ) -> None:
-    """Put your agents through a fixed test on every suite, beside the baselines' results."""
+    """Put your agents through a fixed test on many suites, beside the baselines' results."""
     wanted = (csv, (".csv",)), (markdown, (".md",)), (latex, (".tex",)), (plot, PLOTS)
     for path, kinds in wanted:
         if path and kind_of_file(path) not in kinds:
@@ -69,7 +70,7 @@ def scorecard(
         compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
         print_json(card.to_dict() | compared)
     else:
-        for table in tables_of(card.rows, card.edition):
+        for table in tables_of(card.rows):
             print_table(table)
         if comparisons:
             print_table(table_of(comparisons))

@@ -12,11 +12,12 @@ import numpy as np
 from ..tournament.old_pickles import restore
 from ..tournament.payoffs import has_payoffs, least_figure
 from ..tournament.statistics import runs_interval
-from ..tournament.suites import SuiteLike, find_suite
-from .editions import FIRST, Edition
+from ..tournament.suites import SUITES, SuiteLike, find_suite
+from .edition import panel_for
 from .trials import Trial, settings_of
 
 Shipped = tuple[str, str, Any, Trial]  # a baseline's name, a suite, its version, and its results
+_SHIPPED = Path(__file__).with_name("shipped.json")
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,6 @@ class Row:
     runs: int
     unfinished: int
     forfeits: int
-    below_value: float | None  # on endgame-v1: the mean points by which it ends below the value
     version: Any  # the agent's
     shipped: bool
     payoff: float | None = None  # in orienteering, and under a travel cost
@@ -60,12 +60,7 @@ def results_of(trials: Sequence[Trial]) -> np.ndarray:
 
 
 def make_row(
-    method: str,
-    suite: SuiteLike,
-    trials: Sequence[Trial],
-    version: Any,
-    shipped: bool,
-    edition: Edition = FIRST,
+    method: str, suite: SuiteLike, trials: Sequence[Trial], version: Any, shipped: bool
 ) -> Row:
     suite = find_suite(suite)
     results = results_of(trials)
@@ -75,7 +70,6 @@ def make_row(
     is_score = suite.scenario == "competition" and not is_payoff
     mean = float(whole.mean()) if whole.size else None
     low, high = runs_interval(whole, is_score, least_figure(rules)) if whole.size else (None, None)
-    belows = [trial.below_value for trial in trials if trial.below_value is not None]
     return Row(
         method=method,
         suite=suite.name,
@@ -87,10 +81,9 @@ def make_row(
         runs=len(trials),
         unfinished=int(np.isnan(results).sum()) + sum(trial.cut_off for trial in trials),
         forfeits=sum(trial.forfeits for trial in trials),
-        below_value=float(np.mean(belows)) if len(belows) == len(trials) else None,
         version=version,
         shipped=shipped,
-        worst=_worst(results, edition.panel_for(suite, rules)),
+        worst=_worst(results, panel_for(suite, rules)),
         by_run=[float(run.mean()) if run.size else None for run in whole],
     )
 
@@ -102,43 +95,28 @@ def _worst(results: np.ndarray, panel: Sequence[str]) -> float | None:
     return min(float(results[:, rivals == rival].mean()) for rival in set(rivals))
 
 
-def edition_that_ships(suite: str, edition: Edition) -> Edition:
-    """Without rivals every edition plays the same games, so only the first has those rows."""
-    return edition if find_suite(suite).scenario == "competition" else FIRST
-
-
-def shipped_trials(edition: Edition = FIRST) -> list[Shipped]:
+def shipped_trials() -> list[Shipped]:
     return [
         (row["method"], row["suite"], row["version"], Trial(**row["trial"]))
-        for each in dict.fromkeys((edition, FIRST))
-        for row in json.loads(_file_of(each).read_text("utf-8"))["rows"]
-        if edition_that_ships(row["suite"], edition) is each
+        for row in json.loads(_SHIPPED.read_text("utf-8"))
     ]
 
 
 @functools.cache
-def shipped_rows(suite: str, edition: Edition) -> list[Row]:
+def shipped_rows(suite: str) -> list[Row]:
     return [
-        make_row(method, suite, [trial], version, shipped=True, edition=edition)
-        for method, own, version, trial in shipped_trials(edition)
+        make_row(method, suite, [trial], version, shipped=True)
+        for method, own, version, trial in shipped_trials()
         if own == suite
     ]
 
 
-def write_shipped(trials: Sequence[Shipped], edition: Edition) -> None:
-    def as_dict(trial: Trial) -> dict[str, Any]:
-        return {name: part for name, part in asdict(trial).items() if name != "cut_off" or part}
-
-    rows = [
-        json.dumps(
-            {"method": m, "suite": s, "version": v, "trial": as_dict(t)}, separators=(",", ":")
-        )
-        for m, s, v, t in trials
-        if edition_that_ships(s, edition) is edition
-    ]
-    head = json.dumps(edition.to_dict())[:-1]
-    _file_of(edition).write_text(head + ', "rows": [\n' + ",\n".join(rows) + "\n]}\n", "utf-8")
-
-
-def _file_of(edition: Edition) -> Path:
-    return Path(__file__).with_name(f"shipped-{edition.number}.json")
+def write_shipped(trials: Sequence[Shipped]) -> None:
+    """One to a line, by suite and name, so that a row that is played again changes one line."""
+    order = list(SUITES)
+    lines = []
+    for method, suite, version, trial in sorted(trials, key=lambda t: (order.index(t[1]), t[0])):
+        parts = {name: part for name, part in asdict(trial).items() if part}
+        row = {"method": method, "suite": suite, "version": version, "trial": parts}
+        lines.append(json.dumps(row, separators=(",", ":")))
+    _SHIPPED.write_text("[\n" + ",\n".join(lines) + "\n]\n", "utf-8")

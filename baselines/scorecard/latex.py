@@ -18,11 +18,7 @@ _ESCAPES = {
 }
 
 
-def as_latex(tables: Sequence[Table]) -> str:
-    return "\n".join(f"% {table.title}\n{_tabular([table])}" for table in tables)
-
-
-def as_one_latex_table(rows: Sequence[Row], edition: int) -> str:
+def as_latex(rows: Sequence[Row], edition: int) -> str:
     return (
         f"% The tsc-env scorecard, edition {edition}. A lower cost is better.\n"
         f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{_tabular(overview_of(rows))}}}\n"

@@ -20,18 +20,14 @@ from ..tournament.suites import SUITES, Suite, SuiteLike, find_suite
 from ..tournament.tables import as_html
 from . import writers
 from .card import Row, make_row, results_of, shipped_rows, shipped_trials
-from .editions import find_edition
-from .latex import as_comments, as_latex, as_one_latex_table
+from .edition import CARD_SUITES, COMPETITION_BOARDS, EDITION, PANEL, boards_for, check_edition
+from .latex import as_comments, as_latex
 from .tables import tables_of
 from .trials import Trial, run_trial, settings_of
 
 Methods = Sequence[AgentLike] | Mapping[str, AgentLike | Sequence[AgentLike]]
 PLOTS = ".png", ".svg", ".pdf"
 _TEXTS = ".json", ".csv", ".md", ".tex"
-_FIRST_EDITIONS_WEAKNESS = (
-    "This is edition 1. Its rivals are weak and predictable, so an agent that only exploits them "
-    "can outscore a stronger one. Report edition 2."
-)
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class Scorecard:
 
     rows: list[Row]
     left_out: list[dict[str, str]]
-    edition: int = 1
+    edition: int = EDITION
     # (runs, boards) by method and suite. A user's method stands in for a baseline of its name.
     _results: dict[tuple[str, str], np.ndarray] = field(
         default_factory=dict, repr=False, compare=False, kw_only=True
@@ -72,11 +68,11 @@ class Scorecard:
         return compare_results(results, name, figures[name])
 
     def _repr_html_(self) -> str:
-        return as_html(*tables_of(self.rows, self.edition), notes=notes_of(self))
+        return as_html(*tables_of(self.rows), notes=notes_of(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        test = find_edition(self.edition).to_dict()
+        test = {"version": self.edition, "boards": COMPETITION_BOARDS, "panel": list(PANEL)}
         return test | {"rows": list(map(asdict, self.rows)), "left_out": self.left_out}
 
     def save(self, path: FilePath) -> None:
@@ -91,18 +87,15 @@ class Scorecard:
             return json.dumps(self.to_dict())
         if kind == ".csv":
             return writers.as_csv(self.rows)
-        tables, notes = tables_of(self.rows, self.edition), _who_was_left_out(self)
         if kind == ".md":
-            return writers.as_markdown(tables, notes)
-        is_first = self.edition == 1
-        text = as_latex(tables) if is_first else as_one_latex_table(self.rows, self.edition)
-        return text + as_comments(notes)
+            return writers.as_markdown(tables_of(self.rows), notes_of(self))
+        return as_latex(self.rows, self.edition) + as_comments(notes_of(self))
 
 
 def run_scorecard(
     methods: Methods = (),
     *,
-    edition: int = 1,
+    edition: int = EDITION,
     suites: Sequence[SuiteLike] | SuiteLike | None = None,
     out: FilePath | None = None,
     workers: int = 1,
@@ -114,9 +107,9 @@ def run_scorecard(
 
     - `methods`: A list of agents, in which those that share a label are runs of one method; or a
       dict of an agent or a list of runs by name.
-    - `edition`: Give 2 for results that you will report. The rivals of edition 1 are weak and
-      predictable, so an agent can score high there just by exploiting them.
-    - `suites`: Names of our suites, or a `Suite` of your own. The default is all of the edition's.
+    - `edition`: The edition of the test that you expect. Only 2 can be played.
+    - `suites`: Names of our suites, or a `Suite` of your own. The default is all of ours but
+      dispatch-v1.
     - `out`: A folder that keeps the games. Those that it holds are not played again.
     - `workers`, `cluster`: Where the games are played, as in `run_tournament`.
     - `move_timeout`: A method that takes more seconds for a move forfeits. Its rivals are untimed.
@@ -124,23 +117,23 @@ def run_scorecard(
 
     It returns a `Scorecard`, with a row for each method and baseline on each suite.
     """
-    test = find_edition(edition)
-    runs, chosen = _runs_by_method(methods), _choose_suites(suites, test.suites)
+    check_edition(edition)
+    runs, chosen = _runs_by_method(methods), _choose_suites(suites)
     versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
     venue, folder = Venue(None, workers, cluster, move_timeout), _make_folder(out)
-    total, done = sum(map(test.boards_for, chosen)) * sum(map(len, runs.values())), 0
+    total, done = sum(map(boards_for, chosen)) * sum(map(len, runs.values())), 0
 
     def play(name: str, agent: AgentLike, suite: Suite) -> Trial:
         nonlocal done
-        boards = test.boards_for(suite)
+        boards = boards_for(suite)
         before, done = done, done + boards
         show = progress and (lambda games, of: progress(before + boards * games // of, total))
         file = folder and folder / f"{suite.name}.db"
-        return run_trial(name, agent, suite, replace(venue, out=file), show, edition=test)
+        return run_trial(name, agent, suite, replace(venue, out=file), show)
 
     rows, left_out = [], []
     names = [suite.name for suite in chosen]
-    shipped = shipped_trials(test)
+    shipped = shipped_trials()
     results = {(m, s): results_of([trial]) for m, s, _, trial in shipped if s in names}
     for suite in chosen:
         for method, own in runs.items():
@@ -150,26 +143,21 @@ def run_scorecard(
                 results.pop((method, suite.name), None)
             else:
                 version = versions[method][0]
-                rows.append(make_row(method, suite, trials, version, shipped=False, edition=test))
+                rows.append(make_row(method, suite, trials, version, shipped=False))
                 results[method, suite.name] = results_of(trials)
-    rows += [row for name in names for row in shipped_rows(name, test)]
-    return Scorecard(rows, left_out, test.number, _results=results)
+    rows += [row for name in names for row in shipped_rows(name)]
+    return Scorecard(rows, left_out, _results=results)
 
 
 def notes_of(card: Scorecard) -> list[str]:
-    has_rivals = any(row.worst is not None for row in card.rows)
-    return _who_was_left_out(card) + [_FIRST_EDITIONS_WEAKNESS] * (card.edition == 1 and has_rivals)
-
-
-def _who_was_left_out(card: Scorecard) -> list[str]:
     return ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
 
 
-def _choose_suites(given: Any, usual: Sequence[str]) -> list[Suite]:
+def _choose_suites(given: Any) -> list[Suite]:
     is_many = isinstance(given, Iterable) and not isinstance(given, str)
     listed = list(given) if is_many else [] if given is None else [given]
     chosen: dict[str, Suite] = {}
-    for suite in map(find_suite, listed or usual):
+    for suite in map(find_suite, listed or CARD_SUITES):
         if chosen.setdefault(suite.name.lower(), suite) is not suite:
             raise InputError(f"two suites are named {suite.name}; each needs a name of its own")
         if suite.name not in SUITES:

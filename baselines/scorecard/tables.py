@@ -12,7 +12,7 @@ _FAULTS = "unfinished", "forfeits"
 _LABELS = "", "95%", "worst", *_FAULTS  # of a method's lines in an overview
 
 
-def tables_of(rows: Sequence[Row], edition: int = 1) -> list[Table]:
+def tables_of(rows: Sequence[Row]) -> list[Table]:
     """One for each suite, with the best first."""
     tables = []
     for suite, own in by_suite(rows).items():
@@ -22,12 +22,8 @@ def tables_of(rows: Sequence[Row], edition: int = 1) -> list[Table]:
             "runs": ["shipped" if row.shipped else str(row.runs) for row in own],
             f"{kind} [95%]": _figures(own),
         }
-        if edition > 1 and any(row.worst != row.figure[1] for row in own if row.worst is not None):
+        if any(row.worst != row.figure[1] for row in own if row.worst is not None):
             columns["worst"] = [number(row.worst, _DECIMALS[kind]) for row in own]
-        if any(row.below_value is not None for row in own):
-            columns["points below the value"] = [
-                with_interval(row.below_value, None, None, 2) for row in own
-            ]
         for name in _FAULTS:
             if any(getattr(row, name) for row in own):
                 columns[name] = [str(getattr(row, name)) for row in own]

@@ -16,7 +16,7 @@ from ..tournament.playing import Venue, play_fixtures
 from ..tournament.schedule import Fixture
 from ..tournament.standings import Played, game_results
 from ..tournament.suites import Suite, SuiteLike, find_suite
-from .editions import ENDGAME, FIRST, Edition, rival_named
+from .edition import boards_for, panel_for, rival_named
 
 _DECIMALS = 4
 
@@ -27,7 +27,6 @@ class Trial:
 
     results: list[float | None]  # by board: a score, a payoff, a cost, or None if it did not finish
     forfeits: int = 0
-    below_value: float | None = None  # against edition 1's `perfect`
     left_out: str | None = None  # why it cannot play the suite
     cut_off: int = 0  # games that did not finish, and have a payoff even so
 
@@ -40,18 +39,12 @@ def settings_of(suite: Suite) -> Settings:
     return settings
 
 
-def fixtures_of(
-    boards: Sequence[int], teams: int, rivals: Sequence[int], plays_every_seat: bool
-) -> list[Fixture]:
-    """The run is entrant 0, alone among copies of one rival. The `rivals` take the boards in turn.
+def fixtures_of(boards: Sequence[int], teams: int, rivals: Sequence[int]) -> list[Fixture]:
+    """The run is entrant 0. It plays each board from every seat, alone among copies of one rival.
 
-    Unless it plays every seat, the seats take turns too.
+    The `rivals` take the boards in turn.
     """
-    games = [
-        (board, rivals[board % len(rivals)], own)
-        for board in boards
-        for own in (range(teams) if plays_every_seat else [board // len(rivals) % teams])
-    ]
+    games = [(board, rivals[board % len(rivals)], own) for board in boards for own in range(teams)]
     return [
         Fixture(board, tuple(0 if team == own else rival for team in range(teams)))
         for board, rival, own in games
@@ -65,22 +58,19 @@ def run_trial(
     venue: Venue,
     progress: Callable[[int, int], None] | None = None,
     boards: Sequence[int] | None = None,
-    edition: Edition = FIRST,
 ) -> Trial:
     found = find_suite(suite)
     settings, is_competition = settings_of(found), found.scenario == "competition"
     if boards is None:  # No board of a listed set is played twice.
-        most = edition.boards_for(found)
+        most = boards_for(found)
         boards = range(min(most, period_of(settings) or most))
-    turns = edition.panel_for(found, settings.rules)
+    turns = panel_for(found, settings.rules)
     rivals = list(dict.fromkeys(turns))
     panel = {f"panel: {rival}": rival_named(rival) for rival in rivals}
     named = [(name, agent), *panel.items()]
     if is_competition:
-        # In the endgame both seats are always played, so that a board's value cancels out.
-        plays_every_seat = edition.plays_every_seat or found.name == ENDGAME
         entrants = [1 + rivals.index(rival) for rival in turns]
-        fixtures = fixtures_of(boards, max(settings.rules.teams) + 1, entrants, plays_every_seat)
+        fixtures = fixtures_of(boards, max(settings.rules.teams) + 1, entrants)
     else:
         fixtures = [Fixture(board, (0,)) for board in boards]
 
@@ -106,15 +96,8 @@ def run_trial(
     if not is_competition:
         costs = [round(game.cost or 0, _DECIMALS) if game.finished else None for _, game in played]
         return Trial(costs, forfeits)
-    has_value = edition is FIRST and found.name == ENDGAME and not forfeits
-    scores = by_board([game_results(*game)[0] / 2 for game in played])
-    return Trial(scores, forfeits, _below_value(played) if has_value else None)
+    return Trial(by_board([game_results(*game)[0] / 2 for game in played]), forfeits)
 
 
 def _has_forfeited(fixture: Fixture, game: Outcome) -> bool:
     return game.forfeiter is not None and fixture.entrants[game.forfeiter] == 0
-
-
-def _below_value(played: list[Played]) -> float:
-    margins = [np.diff(game.points)[0] * (1, -1)[fixture.entrants[0]] for fixture, game in played]
-    return round(float(np.mean(margins)), _DECIMALS)

@@ -22,8 +22,6 @@ class Perfect(TeamAgent):
     With `mixed` it plays to win, and draws its move by the best odds.
     """
 
-    _expects_stalling = True
-
     def __init__(self, seconds: float | None = None, mixed: bool = False) -> None:
         self.mixed = flag("mixed", mixed)
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
@@ -42,7 +40,7 @@ class Perfect(TeamAgent):
             return self._draw(state)
         moves: list[Move] = [0, 0]
         for seat in self.seats:
-            side, began = Guarantee(state, seat, self._expects_stalling), clock.now()
+            side, began = Guarantee(state, seat), clock.now()
             while not side.is_settled and clock.seconds_since(began) < (self.seconds or math.inf):
                 side.narrow()
             moves[seat] = side.secured[1]
@@ -56,13 +54,3 @@ class Perfect(TeamAgent):
             np.random.default_rng([self.seed, state.steps]),
         )
         return [int(rng.choice(moves, p=own)) for own in odds]
-
-
-class FirstPerfect(Perfect):
-    """`perfect` as it plays in edition 1 of the scorecard, which never changes.
-
-    It takes a game to end as it stands once both wait, so a rival that stalls can gain on it.
-    """
-
-    version = 1
-    _expects_stalling = False

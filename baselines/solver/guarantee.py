@@ -13,21 +13,16 @@ _BOLDNESS = 0.2  # A modest goal is far quicker to settle, so each asks this sha
 
 
 class Guarantee:
-    """What one seat can be sure of lies from `sure` to `most`, as its own margin.
+    """What one seat can be sure of lies from `sure` to `most`, as its own margin."""
 
-    Unless players `may_stall`, a game ends as it stands once both wait.
-    """
-
-    def __init__(
-        self, state: State, seat: int, may_stall: bool = True, proof: Proof | None = None
-    ) -> None:
+    def __init__(self, state: State, seat: int, proof: Proof | None = None) -> None:
         margin = float(state.scores[seat] - state.scores[1 - seat])
         left = 0.0 if state.over else float(state.instance.values[state.present].sum())
         self.secured = margin - left, WAIT if state.over else nearest_object(state, seat)
         self.most, self._goal = margin + left, math.nan
         self._noise = ROUNDING * float(state.instance.values.sum())
         self._state, self._seat = state, seat
-        self._proof = new_proof(state, seat, may_stall) if proof is None else proof
+        self._proof = new_proof(state, seat) if proof is None else proof
 
     def later(self, state: State) -> "Guarantee":
         """The same seat's, further on in the game.

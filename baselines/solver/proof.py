@@ -44,7 +44,6 @@ _CONTROL = record(
     level=np.int64,
     goal=np.float64,
     has_chains=np.bool_,
-    may_stall=np.bool_,  # or else a game ends as it stands once both wait
 )
 _FRAME = record(
     count=np.int64,  # of each side's moves, or -1 before they are listed
@@ -79,11 +78,11 @@ class Proof(NamedTuple):
     table: np.ndarray  # (a power of 2,) _ENTRY
 
 
-def new_proof(state: State, leader: int, may_stall: bool) -> Proof:
+def new_proof(state: State, leader: int) -> Proof:
     objects, has_chains = np.flatnonzero(state.present), state.rules.reach == 0
     levels, games = len(objects) + 2, select(state.arrays, np.zeros(len(objects) + 2, np.intp))
     return Proof(
-        control=np.array([(leader, 0, 0.0, has_chains, may_stall)], _CONTROL),
+        control=np.array([(leader, 0, 0.0, has_chains)], _CONTROL),
         games=games,
         scratch=allocate_scratch(games, state.grid),
         moves=np.zeros((levels, 2), MOVE),
@@ -122,13 +121,10 @@ def prove(proof: Proof, grid: Grid | None, steps: int) -> bool:
             _back_up(proof, level, frame.best)
             continue
         own = proof.orders[level, leader, frame.tried]
-        if own == WAIT and frame.answered == 0 and control.may_stall:
+        if own == WAIT and frame.answered == 0:
             # Stalling takes the longest to search, so any other refutation is looked for first.
             _put_last(proof.orders[level, 1 - leader], frame.count, WAIT)
         reply = proof.orders[level, 1 - leader, frame.answered]
-        if own == WAIT and reply == WAIT and not control.may_stall:
-            _back_up(proof, level, _margin(games, level, leader))
-            continue
         proof.moves[level + 1, leader].target = own
         proof.moves[level + 1, 1 - leader].target = reply
         copy_game(changing(games), level, changing(games), level + 1)

@@ -89,12 +89,7 @@ def play_fixtures(
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
             boards.of_stored(stored)
-        # An earlier release timed the panel too. A game that it forfeited is played again.
-        outcomes = {
-            key: stored[key]
-            for key in wanted
-            if key in stored and _forfeiter(key, stored[key]) not in panel
-        }
+        outcomes = {key: stored[key] for key in wanted if key in stored}
         store.open_for_games(len(outcomes) < len(wanted))
         # Groups are formed before the stored games are taken out, so a stop does not change them.
         every_group = _groups_of(wanted, settings, agents, venue)

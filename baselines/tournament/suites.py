@@ -82,10 +82,9 @@ _add("teams2v2-v1", "competition", 106, teams=[0, 1, 0, 1], objects=41)
 _add("walls-v1", "competition", 107, wall_density=0.2)
 _add("endgame-v1", "competition", 112, objects=8)
 _add("tour-v1", "tour", 108)
-_add("dispatch-v1", "dispatch", 109)
+_add("dispatch-v1", "dispatch", 109, objective="distance")
 _add("dispatch-waiting-v1", "dispatch", 111, objective="waiting")
 _add("meeting-v1", "meeting", 110)
-FIRST_SUITES = tuple(SUITES)  # those of the scorecard's first edition
 
 # The test set of the papers on learned min-max routing. Each board's first point is the depot.
 _MINMAX_POINTS = np.random.RandomState(3333).uniform(size=(100, 100, 2))

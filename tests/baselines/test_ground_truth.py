@@ -8,7 +8,6 @@ from helpers import board, opening
 
 from tsc_baselines import solve
 from tsc_baselines.solver import solving
-from tsc_baselines.solver.agent import FirstPerfect
 from tsc_env import WAIT, InputError, make_agent, run_game
 
 
@@ -75,7 +74,7 @@ def worst_for_perfect(state, seat, perfect):
 
 @pytest.mark.slow
 def test_no_line_gains_on_perfect():
-    generator, gains_on_the_first = np.random.default_rng(0), 0
+    generator = np.random.default_rng(0)
     for _ in range(40):
         start, *objects = generator.integers(7, size=(4, 2))
         instance = board([start, start], objects, values=generator.integers(1, 4, 3))
@@ -83,15 +82,6 @@ def test_no_line_gains_on_perfect():
         found = solve(state)
         assert worst_for_perfect(state, 0, make_agent("perfect")) == found.low
         assert worst_for_perfect(state, 1, make_agent("perfect")) == found.high
-        gains_on_the_first += worst_for_perfect(state, 1, FirstPerfect()) > found.high
-    assert gains_on_the_first
-
-
-def test_the_scorecards_first_rival_plays_as_it_always_did():
-    """On this board of endgame-v1, `perfect` guards against stalling with another move."""
-    game = {"objects": 8, "seed": 112 << 32 | 199}
-    assert run_game([FirstPerfect, "greedy"], **game).scores.tolist() == [9, 4]
-    assert run_game(["perfect", "greedy"], **game).scores.tolist() == [8, 5]
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ import tsc_env
 from tsc_baselines.ppo.features import NEAREST, describe, lead
 from tsc_baselines.ppo.network import logits
 from tsc_baselines.ppo.weights import load_weights, save_weights
-from tsc_baselines.tournament.suites import FIRST_SUITES, SUITES
+from tsc_baselines.tournament.suites import SUITES
 from tsc_env import InputError, competition_v0, meeting_v0
 
 SHIPPED = Path(tsc_baselines.ppo.__file__).with_name("shipped") / "competition.npz"
@@ -36,7 +36,7 @@ def test_strength(rival, least):
     assert score("ppo", rival, 2000, first_seed=1_000_000) >= least
 
 
-@pytest.mark.parametrize("name", [name for name in FIRST_SUITES if name != "meeting-v1"])
+@pytest.mark.parametrize("name", list(SUITES)[: list(SUITES).index("meeting-v1")])
 def test_it_finishes_every_suite_against_itself(name):
     suite = SUITES[name]
     seats = suite.options.get("players", 2) if suite.scenario == "competition" else 1

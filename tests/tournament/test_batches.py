@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gymnasium import spaces
 
-from tsc_baselines import run_scorecard, run_tournament
+from tsc_baselines import Suite, run_scorecard, run_tournament
 from tsc_baselines.simple import Greedy
 from tsc_env import WAIT, Instance, PolicyAgent, make_agent
 
@@ -211,8 +211,9 @@ def test_a_policy_that_samples_repeats_its_games_on_any_workers_and_after_a_stop
 @slow
 def test_the_scorecard_asks_in_batches_too(tmp_path):
     rows = []
+    small = Suite("small", scenario="tour", options={"objects": 6, "players": 2})
     for batched in (True, False):
         agent = PolicyAgent(policy_that_counts(tmp_path / str(batched)), nearest=2, batched=batched)
-        rows.append(run_scorecard({"mine": agent}, suites=["objects21-v1"]).rows[0])
+        rows.append(run_scorecard({"mine": agent}, suites=small).rows[0])
     assert rows[0] == rows[1] and not rows[0].shipped
     assert 20 * (tmp_path / "True").stat().st_size < (tmp_path / "False").stat().st_size

@@ -7,7 +7,6 @@ import shutil
 import sqlite3
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +14,7 @@ import pytest
 
 from tsc_baselines import run_scorecard, run_tournament
 from tsc_baselines.cli import main
-from tsc_baselines.scorecard.editions import FIRST
+from tsc_baselines.scorecard import edition
 from tsc_baselines.scorecard.trials import run_trial
 from tsc_baselines.tournament.playing import Venue
 from tsc_env import WAIT, InputError, Pool, make_agent, run_game
@@ -70,8 +69,8 @@ def test_what_an_agent_writes_on_its_state_reaches_neither_the_game_nor_a_rival(
 def test_the_scorecards_own_rivals_are_never_timed_and_never_forfeit(tmp_path, monkeypatch):
     def trial(rival="rivals.slow"):
         venue = Venue(tmp_path / "games.db", move_timeout=0.1)
-        edition = replace(FIRST, panel=(rival,))
-        return run_trial("idle", idle, "objects21-v1", venue, boards=[0], edition=edition)
+        monkeypatch.setattr(edition, "PANEL", (rival,))
+        return run_trial("idle", idle, "objects21-v1", venue, boards=[0])
 
     (tmp_path / "rivals.py").write_text(
         "import time\n"
@@ -81,9 +80,6 @@ def test_the_scorecards_own_rivals_are_never_timed_and_never_forfeit(tmp_path, m
         "def broken(state, seat): raise OSError\n"
     )
     monkeypatch.syspath_prepend(tmp_path)
-    assert trial().results == [0]
-    with contextlib.closing(sqlite3.connect(tmp_path / "games.db")) as database, database:
-        database.execute("UPDATE games SET forfeiter = 1, reason = 'overran the move timeout'")
     assert trial().results == [0]
     with pytest.raises(InputError, match=r"own rival \(panel: rivals.broken\) failed"):
         trial("rivals.broken")

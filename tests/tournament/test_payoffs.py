@@ -198,8 +198,7 @@ def test_a_batched_policy_waits_and_heads_home_as_it_does_alone():
 
 
 @slow
-def test_the_scorecard_plays_new_suites_only_when_they_are_named(tmp_path):
-    assert len({row.suite for row in run_scorecard().rows}) == 12
+def test_the_scorecard_has_a_payoff_where_agents_rank_by_it(tmp_path):
     card = run_scorecard({"mine": "voronoi"}, suites=["orienteering-v1"])
     mine, shipped = (next(r for r in card.rows if r.method == m) for m in ("mine", "voronoi"))
     assert mine.low < mine.payoff == shipped.payoff and (mine.score, mine.cost) == (None, None)

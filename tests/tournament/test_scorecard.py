@@ -1,19 +1,18 @@
 import csv
 import json
-from collections import Counter
 from dataclasses import replace
 
 import pytest
-from helpers import opening
 
 from tsc_baselines import Scorecard, run_scorecard
 from tsc_baselines.scorecard.card import make_row, shipped_trials
-from tsc_baselines.scorecard.editions import BOARDS, ENDGAME, FIRST
+from tsc_baselines.scorecard.edition import ENDGAME, boards_for
 from tsc_baselines.scorecard.tables import tables_of
-from tsc_baselines.scorecard.trials import Trial, fixtures_of, run_trial
+from tsc_baselines.scorecard.trials import Trial, run_trial
 from tsc_baselines.tournament.identity import identify
 from tsc_baselines.tournament.playing import Venue
-from tsc_env import WAIT, InputError, make_agent
+from tsc_baselines.tournament.suites import SUITES
+from tsc_env import InputError, make_agent
 
 pytestmark = pytest.mark.slow
 
@@ -25,7 +24,7 @@ def as_voronoi(state, seat):
 
 
 def test_an_agent_that_plays_as_voronoi_gets_voronois_row_and_resumes(tmp_path):
-    suites, calls = ["objects21-v1", "tour-v1", "meeting-v1"], []
+    suites, calls = [ENDGAME, "tour-v1", "meeting-v1"], []
     card = run_scorecard({"mine": as_voronoi}, suites=suites, out=tmp_path, workers=2)
     rows = {(row.method, row.suite): row for row in card.rows}
     for suite in suites[:2]:
@@ -54,25 +53,23 @@ def test_agents_that_share_a_label_are_runs_of_one_method(cli):
 
 def test_the_shipped_rows_are_whole_and_have_todays_versions():
     for method, suite, version, trial in shipped_trials():
-        boards = 100 if suite == "minmax100-v1" else BOARDS
+        boards = 100 if suite == "minmax100-v1" else boards_for(SUITES[suite])
         assert (len(trial.results), version) == (boards, identify(method).version)
-    assert [identify(name).version for name in FIRST.panel] == [1, 1, 1], "keep the old rivals"
 
 
 def sample():
-    """One row of each agent, and one of each suite."""
-    rows = [row for row in shipped_trials() if row[1] != "objects100-v1" or row[0] == "greedy"]
-    by_agent = {row[0]: row for row in reversed(rows)}
-    by_suite = {row[1]: row for row in rows if row[0] in ("greedy", "ppo")}
-    chosen = {row[:2]: row for row in (*by_agent.values(), *by_suite.values())}.values()
-    return [pytest.param(row, marks=[pytest.mark.slow] * (row[0] == "master")) for row in chosen]
+    """One row of each agent, and one of each suite. Rivals are slow, so few rows have them."""
+    rows = [row for row in shipped_trials() if row[1] != "objects100-v1"]
+    by_agent = {row[0]: row for row in rows if row[1] in (ENDGAME, "tour-v1")}
+    by_suite = {row[1]: row for row in rows if row[0] in ("voronoi", "mmstar")}
+    return {row[:2]: row for row in (*by_agent.values(), *by_suite.values())}.values()
 
 
 @pytest.mark.parametrize("row", sample(), ids=lambda row: f"{row[0]} on {row[1]}")
 def test_a_sample_of_the_shipped_rows_is_played_again(row):
     method, suite, _, trial = row
-    again = run_trial(method, method, suite, Venue(), boards=range(90, 96))
-    assert again.results == pytest.approx(trial.results[90:96])
+    again = run_trial(method, method, suite, Venue(), boards=range(4))
+    assert again.results == pytest.approx(trial.results[:4])
 
 
 def test_a_table_has_the_best_first_and_counts_what_was_not_finished():
@@ -87,23 +84,6 @@ def test_a_table_has_the_best_first_and_counts_what_was_not_finished():
         ("dear", "0"),
         ("quitter", "1"),
     ]
-
-
-def test_it_meets_each_of_the_panel_equally_often_from_each_seat():
-    fixtures = fixtures_of(range(BOARDS), 3, [1, 2, 3], plays_every_seat=False)
-    games = Counter(each.entrants for each in fixtures)
-    assert (len(games), set(games.values())) == (9, {24})
-
-
-def test_the_endgames_rival_plays_as_it_did_when_the_edition_was_fixed():
-    """It wins both games by 5. Today's `perfect` wins one of them by 3."""
-    assert run_trial("greedy", "greedy", ENDGAME, Venue(), boards=[199]).below_value == 5
-
-
-def test_points_below_the_value_are_perfects_margin():
-    waiting = run_trial("idle", lambda state, seat: WAIT, ENDGAME, Venue(), boards=range(2))
-    total = opening(objects=8).instance.values.sum()
-    assert (waiting.results, waiting.below_value) == ([0, 0], total)
 
 
 def test_labels_stay_text_in_every_file(tmp_path):

@@ -17,7 +17,7 @@ from tsc_baselines.tournament.export import write_csv
 from tsc_baselines.tournament.report import write_report
 from tsc_baselines.tournament.schedule import board_seed, schedule
 from tsc_baselines.tournament.standings import tables_of
-from tsc_baselines.tournament.suites import FIRST_SUITES, SUITES
+from tsc_baselines.tournament.suites import SUITES
 from tsc_env import InputError, run_game
 
 
@@ -152,7 +152,7 @@ def digest_of(suite, parts):
 def test_the_suites_never_change(samples):
     first, later = (json.loads((samples / f).read_text()) for f in ("suites.json", "suites-2.json"))
     digests = {name: digest_of(suite, 6 if name in first else 11) for name, suite in SUITES.items()}
-    assert digests == first | later and tuple(first) == FIRST_SUITES
+    assert digests == first | later
 
 
 @pytest.mark.parametrize(
