@@ -9,7 +9,6 @@ from .encoding.own_observations import Encoder
 from .envs.forms import register_scenarios as _register_scenarios
 from .game.arrays import WAIT
 from .guards.checks import InputError
-from .internal.moved import find_moved_modules as _find_moved_modules
 from .play.match import Result, run_game
 from .play.policy import PolicyAgent
 from .replays.reading import load_replay
@@ -45,4 +44,3 @@ __all__ = [
 ]
 
 _register_scenarios()
-_find_moved_modules()

@@ -2,6 +2,7 @@
 
 import ast
 import contextlib
+import json
 import pickle
 import zipfile
 from dataclasses import dataclass
@@ -17,6 +18,11 @@ from tsc_env.kit import FilePath
 from .stacking import find_stacking
 
 Parts = dict[str, np.ndarray]  # an observation that is no dict has the one part "observation"
+# A model's other attributes are not unpickled: a user may have hung anything on it.
+_NEEDED = {
+    *("policy_class", "policy_kwargs", "use_sde", "observation_space", "action_space"),
+    *("_last_obs", "_last_original_obs", "_last_episode_starts"),
+}
 
 
 @dataclass(frozen=True)
@@ -161,7 +167,9 @@ def _load_policy(path: Path) -> tuple[Any, dict[str, Any]]:
     if not zipfile.is_zipfile(path):
         raise InputError("the file is cut off, or is not a zip that Stable-Baselines3 saved")
     try:
-        data, parameters, _ = load_from_zip_file(path, device="cpu")
+        with zipfile.ZipFile(path) as archive:
+            skipped = dict.fromkeys(json.loads(archive.read("data")).keys() - _NEEDED)
+        data, parameters, _ = load_from_zip_file(path, custom_objects=skipped, device="cpu")
         options = data["policy_kwargs"] | ({"use_sde": True} if data.get("use_sde") else {})
         arguments = [data["observation_space"], data["action_space"]]
         if "n_delta" not in data:  # ARS has no optimizer, and so no learning rate.

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..tournament.old_pickles import restore
 from ..tournament.payoffs import has_payoffs, least_figure
 from ..tournament.statistics import runs_interval
 from ..tournament.suites import SUITES, SuiteLike, find_suite
@@ -38,8 +37,6 @@ class Row:
     payoff: float | None = None  # in orienteering, and under a travel cost
     worst: float | None = None  # its score or payoff against the rival that it finds hardest
     by_run: list[float | None] = field(default_factory=list, hash=False)  # each run's own figure
-
-    __setstate__ = restore
 
     @property
     def figure(self) -> tuple[str, float | None]:

@@ -14,7 +14,6 @@ from tsc_env.kit import AgentLike, FilePath, brief, one_of
 
 from ..tournament.comparison import Comparison, check_pair, compare_results
 from ..tournament.identity import identify
-from ..tournament.old_pickles import restore
 from ..tournament.playing import Venue
 from ..tournament.suites import SUITES, Suite, SuiteLike, find_suite
 from ..tournament.tables import as_html
@@ -46,8 +45,6 @@ class Scorecard:
     _results: dict[tuple[str, str], np.ndarray] = field(
         default_factory=dict, repr=False, compare=False, kw_only=True
     )
-
-    __setstate__ = restore
 
     def compare(self, first: str, second: str, suite: SuiteLike | None = None) -> Comparison:
         """The first's figure less the second's on `suite`, paired by board, with its 95% interval.

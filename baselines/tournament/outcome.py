@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from tsc_env import InputError, Replay
 from tsc_env.internal.toolbox import MAX_FILE_BYTES, format_replay, parse_replay
 
-from .old_pickles import restore
-
 OVERRAN = "overran the move timeout"
 _GZIP = 16 + zlib.MAX_WBITS
 
@@ -30,8 +28,6 @@ class Outcome:
     record: bytes | None = field(default=None, compare=False, repr=False)  # a gzipped replay file
     dealt: str | None = None  # a digest of the board, if a function made it
     payoffs: list[float | None] = field(default_factory=list)  # in the games that have them
-
-    __setstate__ = restore
 
     def replay(self) -> Replay:
         return unpack_record(self.record)

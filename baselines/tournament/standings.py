@@ -7,10 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from tsc_env import InputError
-
 from .comparison import Comparison, check_pair, compare_results
-from .old_pickles import restore
 from .outcome import Outcome
 from .schedule import Fixture
 from .tables import Table, as_html, number, with_interval, with_intervals
@@ -68,11 +65,7 @@ class Standings:
     played: list[Played] = field(repr=False, compare=False)
     left_out: dict[str, str] = field(default_factory=dict)
     # (agents, 2, boards): the sum of the figures that rank each on a board, and how many they are
-    _by_board: np.ndarray = field(
-        default_factory=lambda: np.zeros((0, 2, 0)), repr=False, compare=False, kw_only=True
-    )
-
-    __setstate__ = restore
+    _by_board: np.ndarray = field(repr=False, compare=False, kw_only=True)
 
     @property
     def is_cooperative(self) -> bool:
@@ -110,8 +103,6 @@ class Standings:
         """
         names = [agent.name for agent in self.agents]
         check_pair(first, second, names)
-        if not len(self._by_board):
-            raise InputError("these standings are an older release's; run the tournament again")
         sums, games = self._by_board[[names.index(first), names.index(second)]].swapaxes(0, 1)
         means = sums / np.where(games > 0, games, np.nan)
         return compare_results(

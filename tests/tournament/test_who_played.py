@@ -1,7 +1,6 @@
 """A results file never mixes the games of two agents under one name."""
 
 import contextlib
-import pickle
 import shutil
 import sqlite3
 
@@ -88,13 +87,3 @@ def test_ppo_is_the_agent_that_release_0_2_recorded():
     files = ["34ce4b87b7f7137a", "549c916d92ca9708", "e5e57c0913a54761", "041c5928fab23c08"]
     recorded = Identity(2, {"weights": "4eadb11681fd04b6"}, files)
     assert identify("ppo").change_since(recorded) is None
-
-
-def test_standings_that_release_0_2_pickled_still_show():
-    old = run_tournament(["greedy", "voronoi"], games=2, objects=2)
-    expected = old.to_dict()
-    del vars(old)["left_out"], vars(old)["_by_board"], vars(old.played[0][1])["payoffs"]
-    opened = pickle.loads(pickle.dumps(old))
-    assert opened.to_dict() == expected and opened.played[0][1].payoffs == []
-    with pytest.raises(InputError, match="older release"):
-        opened.compare("greedy", "voronoi")

@@ -22,7 +22,6 @@ from ..replays.log import GameLog
 from ..replays.recorder import Recorder
 from ..setup.options import MAX_CYCLES, OPTIONS
 from ..setup.settings import Settings
-from ..states.old_pickles import up_to_date
 from ..states.state import Batch, State
 from .advisers import Advisers
 from .bots import Bots, check_pools
@@ -202,10 +201,6 @@ class Engine:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _workers=Threads())
-        if "_seeds" not in state:  # Release 0.2 pickled it.
-            self._seeds = NextSeeds(self.started, state["_is_seeded"])
-            self.live.recipes = self.settings.recipes
-            self.live.games = up_to_date(self.live.games, self.live.rules)
         self._connect()
 
     def _connect(self) -> None:

@@ -13,8 +13,9 @@ GivenSeeds = dict[int, int] | np.ndarray  # some games' seeds, or every game's
 class NextSeeds:
     """Each game has a stream of seeds. In listed order the games share one count instead."""
 
-    def __init__(self, is_started: bool = False, is_seeded: bool = False) -> None:
-        self._is_started, self._is_seeded = is_started, is_seeded
+    def __init__(self) -> None:
+        self._is_started = False
+        self._is_seeded = False
         self._next_listed = secrets.randbits(63) & ~PLACE_BITS  # The list begins at its first.
 
     def with_unasked(

@@ -1,1 +1,1 @@
-"""What serves our own packages and old pickles. It promises nothing to other programs."""
+"""What serves our own packages. It promises nothing to other programs."""

@@ -40,12 +40,6 @@ class Settings:
     reward: str | RewardFunction
     maker: BoardMaker | None = None  # With one, `boards` and `recipes` hold only a sample.
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        if "maker" not in state:  # Release 0.2 pickled it, and its recipes had fewer fields.
-            codec = state["codec"]
-            state["recipes"] = pack_recipes(state["boards"], codec.players, codec.objects)
-        vars(self).update(state)
-
     @property
     def is_listed(self) -> bool:
         return self.recipes.choice == AS_LISTED

@@ -28,7 +28,6 @@ from ..game.rules import Rules
 from ..guards.checks import InputError, as_array, brief, is_list, is_whole, whole_number
 from ..guards.limits import require_memory
 from ..jit.compiler import direct
-from .old_pickles import up_to_date
 from .snapshots import blanked, copy_board, copy_games, on_board, with_paths, without_paths
 from .successors import Stepper
 
@@ -54,7 +53,7 @@ class State:
         grid: Grid | None,
         stepper: Stepper | None = None,
     ) -> None:
-        parts, arrays = self.__dict__, arrays if stepper else up_to_date(arrays, rules)
+        parts = self.__dict__
         parts["instance"], parts["rules"], parts["arrays"] = instance, rules, arrays
         parts["grid"], parts["_stepper"] = grid, stepper or Stepper()
 
