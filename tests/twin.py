@@ -49,6 +49,29 @@ class Twin:
     def over(self):
         return self.finished or self.steps >= self.rules.max_cycles
 
+    @property
+    def span(self):
+        if self.walls is None:
+            return math.hypot(*self.size)
+        (width, height), region = self.size, self.steps_to(self.positions[0])
+        centre = width // 2, height // 2
+        middle = min(region, key=lambda c: (abs(c[0] - centre[0]) + abs(c[1] - centre[1]), c[::-1]))
+        return max(2 * max(self.steps_to(middle).values()), width + height)
+
+    @property
+    def cost(self):
+        left = [obj for obj in range(len(self.objects)) if obj not in self.collected]
+        end, distance = self.time, sum(self.travelled)
+        if self.over and not self.finished:
+            trips = len(self.positions if self.rules.meeting else left) + bool(self.homes)
+            end = max(end, self.steps * (self.rules.max_dt or 0), *self.appear)
+            end += trips * self.span / min(self.speeds)
+            distance = end * sum(self.speeds)
+        if self.rules.objective == "waiting":
+            waits = [*self.waits.values(), *(max(end - self.appear[obj], 0) for obj in left)]
+            return sum(waits) / len(waits)
+        return {"makespan": end, "distance": distance}.get(self.rules.objective)
+
     def distance(self, place, goal):
         if self.walls is None:
             return math.dist(place, goal)
@@ -109,6 +132,9 @@ class Twin:
         self.turns += dt in turns
         self.time += dt
         self.steps += 1
+        if self.over and not self.finished and self.homes:
+            for seat, leg in enumerate(zip(self.positions, self.homes, strict=True)):
+                self.scores[seat] -= self.rules.travel_cost * self.distance(*leg)
 
     def _coming(self):
         return [t for t in self.appear if self.time + self.instant < t <= self.deadline]

@@ -26,13 +26,8 @@ def least_figure(rules: Rules) -> float:
 
 
 def payoffs_at(end: State) -> list[float | None]:
-    """Each team's score. A player that the cut-off found on its way still pays for going home."""
-    owed = np.zeros(len(end.scores))
-    if (homes := end.instance.homes) is not None and not end.finished:
-        ways = np.hypot(*(end.positions - homes).T)
-        # Among walls the span stands in for the way, which it bounds.
-        owed = end.rules.travel_cost * (ways if end.grid is None else _span(end) * (ways > 0))
-    return np.bincount(end.rules.teams, end.scores - owed).tolist()
+    """Each team's score."""
+    return np.bincount(end.rules.teams, end.scores).tolist()
 
 
 class ForfeitPrices:

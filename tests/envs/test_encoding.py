@@ -19,15 +19,9 @@ def listed_objects(state, seat, nearest):
     return (there + [None] * nearest)[:nearest]
 
 
-def span_of(twin):
-    (width, height), region = twin.size, twin.steps_to(twin.positions[0])
-    middle = min(region, key=lambda c: (abs(c[0] - width // 2) + abs(c[1] - height // 2), c[::-1]))
-    return max(2 * max(twin.steps_to(middle).values()), width + height)
-
-
 def expected_parts(state, seat, nearest):
     instance, twin = state.instance, Twin(state.instance, state.rules)
-    span = span_of(twin) if twin.walls else math.hypot(*instance.size)
+    span = twin.span
     total, coming = instance.values.sum() or 1, instance.appear[instance.appear > state.time + 1e-4]
     places = list(map(tuple, state.positions.tolist()))
     me, teams = state.positions[seat], state.rules.teams

@@ -4,7 +4,7 @@ import gymnasium
 import numpy as np
 import pytest
 from envs.forms import FORMS, Driven
-from helpers import MODULES, assert_same, board, legal_actions, rollout
+from helpers import MODULES, assert_same, board, legal_actions, opening, rollout
 from twin import Twin
 
 import tsc_env
@@ -46,7 +46,8 @@ def test_an_observation_adds_what_each_rule_needs(rules, view):
             for seat in range(2):
                 header, players, objects = added_features(state, seat)
                 if view:
-                    objects = objects[np.argsort(state.distances[seat].round(6), kind="stable")[:5]]
+                    order = np.lexsort((state.distances[seat].round(6), -objects[:, 1]))
+                    objects = objects[order[:5]]
                 np.testing.assert_allclose(seen["header"][g, seat, 4:], header, atol=1e-6)
                 np.testing.assert_allclose(seen["players"][g, seat, :, 5:], players, atol=1e-6)
                 np.testing.assert_allclose(seen["objects"][g, seat, :, 6:], objects, atol=1e-6)
@@ -55,6 +56,40 @@ def test_an_observation_adds_what_each_rule_needs(rules, view):
         assert "ties" not in rules or not seen["players"][..., 4].any()
         seen = env.step(legal_actions(seen["action_mask"], generator))[0]
     assert masked > 50
+
+
+class Offsets:
+    def space(self, batch):
+        return gymnasium.spaces.Box(-99, 99, batch.objects.shape[1:])
+
+    def __call__(self, batch, seat):
+        return (batch.objects - batch.positions[:, [seat]]) * batch.present[..., None]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sight", "walls"), [(None, 0), (5, 0), (None, 0.2)])
+def test_late_objects_never_crowd_out_one_that_is_in_time(sight, walls):
+    """Nor does the place of a blank row tell that an unseen object is in time."""
+    drawn = opening(objects=40, wall_density=walls).instance
+    options = {"instance": drawn, "home": drawn.starts[::-1], "deadline": 25}
+    options |= {"nearest": 4, "sight": sight}
+    ours = competition_v0.batch_env(6, observation="entities", **options)
+    encoded = competition_v0.batch_env(6, observation=Offsets(), **options)
+    seen, own = ours.reset(seed=0)[0], encoded.reset(seed=0)[0]
+    generator, overtaken = np.random.default_rng(0), 0
+    for _ in range(30):
+        for g, state in enumerate(ours.games):
+            distances = state.distances[0].round(6)
+            is_seen = distances <= (sight or 99)
+            order = np.lexsort((distances, ~(state.available[0] & is_seen)))[:4]
+            offsets = (state.instance.objects - state.positions[0])[order] * is_seen[order, None]
+            span = state.repeat(1).span[0]
+            np.testing.assert_allclose(seen["objects"][g, 0, :, :2] * span, offsets, atol=1e-4)
+            np.testing.assert_allclose(own["observation"][g, 0], offsets, atol=1e-4)
+            overtaken += distances[order[0]] > distances.min()
+        actions = legal_actions(seen["action_mask"], generator)
+        seen, own = ours.step(actions)[0], encoded.step(actions)[0]
+    assert overtaken > 5
 
 
 @pytest.mark.slow

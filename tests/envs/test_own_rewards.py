@@ -41,7 +41,9 @@ def cost(before, after):
 def progress(before, after):
     done = (before.present & ~after.present).sum(axis=1)
     if after.rules.meeting:
-        done = after.finished * len(after.rules.teams)
+        done = after.over * len(after.rules.teams)
+    else:
+        done += after.over * after.present.sum(axis=1)
     return done[:, None] + cost(before, after) / after.span[:, None]
 
 

@@ -34,7 +34,8 @@ def test_the_last_info_says_how_the_game_ended(form):
     game = Driven(form, "tour", objects=9, max_cycles=2)
     game.reset(seed=0)
     _, info = game.finish()
-    assert (info["cost"], info["is_success"]) == (game.game.time, False)
+    charge = game.game.present.sum() * np.hypot(100, 100)
+    assert (info["cost"], info["is_success"]) == (pytest.approx(game.game.time + charge), False)
 
 
 @each_form

@@ -72,7 +72,7 @@ def test_a_file_saved_on_windows_is_read(samples, tmp_path):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        (["version"], 3, "replay version 3 is newer"),
+        (["version"], 4, "replay version 4 is newer"),
         (["format"], "tsc-env board", "not a replay"),
         (
             ["result", "scores", 1],

@@ -224,6 +224,27 @@ def test_boards_and_replays_keep_the_rules(tmp_path):
     assert opening(instance=tmp_path / "board.json").rules.extras == ("home", "deadline")
 
 
+def test_an_older_replay_of_a_cut_off_opens_and_is_charged(samples, tmp_path):
+    """Both players stand 2 from home, at 0.25 a cell. The file has 1.5 and 3.5."""
+    replay = tsc_env.load_replay(samples / "replay-v2-cut-off.json")
+    assert replay.ending == (2, (1, 3), (2, 2), False)
+    replay.save(tmp_path / "again.json")
+    assert (tmp_path / "again.json").read_text() == (samples / "replay-v3.json").read_text()
+    assert tsc_env.load_replay(samples / "replay-v3.json") == replay
+
+    *_, end = tsc_env.load_replay(samples / "replay-v1-cut-off.json").states()
+    assert end.rules.objective == "distance"
+    assert end.cost == pytest.approx(2 * (50 + 3 * math.hypot(20, 20)))
+
+
+@pytest.mark.parametrize(("name", "version"), [("v2-cut-off", 3), ("v3", 2)])
+def test_a_cut_offs_scores_are_held_to_their_own_version(name, version, samples, tmp_path):
+    document = json.loads((samples / f"replay-{name}.json").read_text()) | {"version": version}
+    (tmp_path / "game.json").write_text(json.dumps(document))
+    with pytest.raises(InputError, match='it gives "scores"'):
+        tsc_env.load_replay(tmp_path / "game.json")
+
+
 def test_version_2_of_each_file_opens_and_is_written_only_when_needed(samples, tmp_path):
     replay = tsc_env.load_replay(samples / "replay-v2.json")
     assert replay.rules.extras == tuple(EVERY_RULE)

@@ -115,7 +115,9 @@ def random_opening(draw, on_grid):
     }
     if draw.random() < 0.3:
         options |= {"arrivals": 3, "arrival_interval": 2 if on_grid else 1.9}
-    return opening(draw.choice(["competition"] * 3 + ["tour"]), draw.randrange(10**6), **options)
+    objective = draw.choice(["points"] * 9 + ["makespan", "distance", "waiting"])
+    scenario = "competition" if objective == "points" else "tour"
+    return opening(scenario, draw.randrange(10**6), objective=objective, **options)
 
 
 def random_moves(draw, state):
@@ -155,6 +157,7 @@ def test_the_kernel_agrees_with_its_twin(on_grid, games, least_ties):
             ours = [state.time, *state.travelled, *state.positions.flat]
             theirs = [twin.time, *twin.travelled, *np.ravel(twin.positions)]
             assert np.abs(np.subtract(ours, theirs)).max() < 1e-6
+        assert state.cost == pytest.approx(twin.cost)
         ties, passed_over = ties + twin.ties, passed_over + twin.passed_over
     assert ties >= least_ties and passed_over > games / 2
 

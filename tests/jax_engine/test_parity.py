@@ -19,6 +19,14 @@ SETTINGS = [
     ("competition", {**CROWDED, **EVERY_RULE, "speeds": [1, 2, 1], "reward": "win"}),
     ("dispatch", {"size": 9, "objects": 4, "arrivals": 3, "arrival_interval": 4, "home": "start"}),
     ("orienteering", {"size": 6, "objects": 8, "actions": "heading"}),
+    *(
+        pytest.param(scenario, {**CROWDED, "max_cycles": 3, **options}, marks=pytest.mark.slow)
+        for scenario, options in [
+            ("competition", {**EVERY_RULE, "deadline": 7, "nearest": 3, "reward": "margin"}),
+            ("dispatch", {"objective": "waiting", "speeds": [0.5, 2], "home": "start"}),
+            ("tour", {"objective": "distance", "speeds": [0.5, 2], "reward": "cost"}),
+        ]
+    ),
 ]
 
 

@@ -1,6 +1,7 @@
 """A seed gives the same boards, observations and rewards in every release.
 
-The digests in samples/games-0.1.json were taken with release 0.1, and never change.
+The digests in samples/games-0.1.json were taken with release 0.1, and never change. Two results
+have been mended since, so dispatch names the objective of then, and a cut-off's charge is left out.
 """
 
 import hashlib
@@ -16,6 +17,7 @@ import tsc_env
 MAZE = walls_of(*[".........", "########.", ".........", ".########"] * 3, ".........")
 ON_MAZE = tsc_env.Instance(objects=[[8, 12], [4, 6], [0, 2]], starts=[[0, 0], [8, 8]], walls=MAZE)
 ON_CLEAR = tsc_env.Instance(objects=[[3, 1]], starts=[[0, 0], [4, 4]], walls=np.zeros((5, 6)))
+BY_DISTANCE = {"objective": "distance"}
 SETTINGS = {
     "default": ("competition", {}),
     "teams": ("competition", {"teams": [0, 1, 0, 1], "objects": 41, "reward": "margin"}),
@@ -37,8 +39,11 @@ SETTINGS = {
     "given maps": ("competition", {"instance": [ON_MAZE, ON_CLEAR]}),
     "tour": ("tour", {}),
     "tour among walls": ("tour", {"size": 20, "wall_density": 0.2, "reward": "cost"}),
-    "dispatch": ("dispatch", {"nearest": 8}),
-    "dispatch by compass": ("dispatch", {"actions": "compass", "size": 12, "arrival_interval": 3}),
+    "dispatch": ("dispatch", {"nearest": 8, **BY_DISTANCE}),
+    "dispatch by compass": (
+        "dispatch",
+        {"actions": "compass", "size": 12, "arrival_interval": 3, **BY_DISTANCE},
+    ),
     "meeting": ("meeting", {}),
     "meeting, clear": ("meeting", {"wall_density": 0, "size": 5, "objective": "makespan"}),
     "meeting of five": ("meeting", {"players": 5, "size": 12, "wall_density": 0.3}),
@@ -53,6 +58,14 @@ def digest(parts):
     return found.hexdigest()[:16]
 
 
+def uncharged_progress(env):
+    """(games,) for the last step."""
+    games = env.unwrapped.as_batch()
+    game = games.arrays.game
+    cost = game["dt"] if games.rules.objective == "makespan" else game["covered"]
+    return game["collected"] - cost * game["per_span"]
+
+
 def batch_course(env, steps):
     generator = np.random.default_rng(0)
     seen, _ = env.reset(seed=11)
@@ -61,9 +74,11 @@ def batch_course(env, steps):
             actions = legal_actions(seen["action_mask"], generator)
         else:
             actions = generator.uniform(-1, 1, env.action_space.shape)
-        seen, *rest, infos = env.step(actions)
+        seen, rewards, finished, cut_off, infos = env.step(actions)
+        if cut_off.any() and "cost" in infos:
+            rewards = np.where(cut_off.T, uncharged_progress(env), rewards.T).T
         parts = (seen["observation"], seen["action_mask"]) if isinstance(seen, dict) else (seen,)
-        yield from (*parts, *rest, infos["dt"], env.state())
+        yield from (*parts, rewards, finished, cut_off, infos["dt"], env.state())
 
 
 def course_to_points(scenario, options):

@@ -77,6 +77,14 @@ def test_the_slider_shows_the_engines_scores(agents, options, visit):
             assert figures(page, ".travelled") == pytest.approx(state.travelled, abs=0.051)
 
 
+def test_a_cut_off_shows_the_way_home_as_paid_only_at_the_end(samples, visit):
+    page = visit(tsc_env.load_replay(samples / "replay-v3.json"))
+    page.fill("#slider", "0.5")
+    assert figures(page, ".paid") == [0.25, 0.25]
+    page.fill("#slider", "1")
+    assert (figures(page, ".score"), figures(page, ".paid")) == ([1, 3], [1, 1])
+
+
 def test_the_board_is_drawn_between_steps(sample, visit):
     page = visit(sample)
     page.fill("#slider", f"{4 / sample.ending.time:.6f}")

@@ -88,7 +88,7 @@ def test_a_tie_counts_only_between_rivals():
         (["greedy", "greedy"], {"max_cycles": 1}, "cut off: seat 1 wins"),
         (["greedy"], {"teams": [0, 0]}, "team 0 wins, 2 to 0"),
         (["voronoi"], {"scenario": "tour"}, "makespan 2"),
-        (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "unfinished"),
+        (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "cut off: makespan 23.6"),
         (["voronoi"], {"scenario": "orienteering", "deadline": 3}, "1 of 2 points"),
         (["voronoi"], {"scenario": "orienteering", "travel_cost": 0.1}, "1.4 points after costs"),
     ],

@@ -235,7 +235,7 @@ def _view(
     masks: np.ndarray,
 ) -> None:
     for g in range(len(games.game)):
-        list_objects(games, scratch, learners, learners.listing, g)
+        list_objects(games, grid, scratch, learners, learners.listing, learners.extras, g)
         observe(games, grid, scratch, learners, observations, g, 0)
         actions.write_mask(games, grid, learners, masks, g, 0)
 

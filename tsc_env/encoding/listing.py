@@ -1,17 +1,21 @@
 """With `nearest`, chooses the objects that each learner is shown, in `game/nearest.py`'s order.
 
+Under a deadline those that are in time come first, so that late ones never crowd them out.
+
 Each object gets a *key*: its distance in *ticks* of one tolerance, above the bits of its index. The
 keys are then in that order, and the next of them can be found with no branch to mispredict.
 """
 
 import numpy as np
 
-from ..game.arrays import Games, Scratch
-from ..game.nearest import list_by_insertion
+from ..game.arrays import DEADLINE, Games, Grid, Scratch
+from ..game.homes import in_time
+from ..game.nearest import list_by_insertion, list_nearest
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
 from ..jit.lanes import WIDTH
 from .layout import Learners
+from .sight import range_of
 
 _TICK = 2**10
 _FARTHEST = 2**31 - 2 * _TICK
@@ -20,11 +24,57 @@ _ROUNDER = 1.5 * 2**52 * _TICK  # A float this large keeps only whole ticks.
 
 @inline
 def list_objects(
-    games: Games, scratch: Scratch, learners: Learners, listing: np.ndarray | None, g: int
+    games: Games,
+    grid: Grid | None,
+    scratch: Scratch,
+    learners: Learners,
+    listing: np.ndarray | None,
+    extras: int | None,
+    g: int,
 ) -> None:
     """It comes before `observe`."""
     if listing is None:
         return
+    if extras is not None and extras & DEADLINE:
+        for row in range(listing.shape[1]):
+            seat, places = unsigned(learners.seats[g, row]), listing[g, row, : learners.listed]
+            list_in_time_first(games, grid, learners.sight, g, seat, scratch.reached_at[0], places)
+    else:
+        _list_by_distance(games, scratch, learners, listing, g)
+
+
+@inline
+def list_in_time_first(
+    games: Games,
+    grid: Grid | None,
+    sight: float | None,
+    g: int,
+    seat: int,
+    room: np.ndarray,
+    listing: np.ndarray,
+) -> int:
+    """Fill `listing` as far as the objects go, and return how far. `room` is (slots,) to work in.
+
+    An object out of sight counts as late, or its blank row would tell that it is in time.
+    """
+    count, wanted = 0, min(len(listing), games.game[g].on_field)
+    for is_late in range(2):
+        if count < wanted:
+            for block in range(0, len(room), WIDTH):
+                distances = lanes.load(games.distances, (g, seat, block))
+                is_first = in_time(games, grid, g, seat, block, games.rules[0].extras)
+                if sight is not None:
+                    is_first = is_first & (distances <= range_of(games, sight, g))
+                is_listed = ~is_first if is_late else is_first
+                lanes.store(room, (block,), lanes.where(is_listed, distances, np.inf), WIDTH)
+            count += list_nearest(room, games.game[g].tolerance, listing[count:], wanted - count)
+    return count
+
+
+@inline
+def _list_by_distance(
+    games: Games, scratch: Scratch, learners: Learners, listing: np.ndarray, g: int
+) -> None:
     tolerance, count = games.game[g].tolerance, min(learners.listed, games.game[g].on_field)
     has_keys = games.worth.shape[1] <= _TICK
     if has_keys:

@@ -1,6 +1,7 @@
 """What a step pays a learner."""
 
-from ..game.arrays import FINISHED, PLAYING, Games
+from ..game.arrays import PLAYING, Games
+from ..game.cut_off import count_left
 from ..game.outcome import cost_of_step, standing
 from ..jit.compiler import inline
 from .layout import COST, MARGIN, POINTS, WIN
@@ -22,5 +23,6 @@ def reward_of(games: Games, kind: int, g: int, seat: int) -> float:
     cost = cost_of_step(games, g)
     if kind == COST:
         return 0.0 - cost
-    has_met = rules.meeting and game.status == FINISHED
-    return (games.players.shape[1] if has_met else game.collected) - cost * game.per_span
+    # What a cut-off has charged for counts as done, so that returns differ only by their costs.
+    done = game.collected + (0 if game.status == PLAYING else count_left(games, g))
+    return done - cost * game.per_span

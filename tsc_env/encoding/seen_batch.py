@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from ..game.arrays import UNSEEN, WAIT, Games, Grid, Scratch, allocate_scratch, copy_records
+from ..game.arrays import (
+    DEADLINE,
+    UNSEEN,
+    WAIT,
+    Games,
+    Grid,
+    Scratch,
+    allocate_scratch,
+    copy_records,
+)
 from ..game.nearest import list_nearest
 from ..jit.compiler import kernel
 from ..jit.lanes import padded
 from ..states.state import Batch
 from ..states.successors import Stepper
+from .listing import list_in_time_first
 from .sight import is_hidden, sees
 
 _OF_THE_GAME = "seed", "random", "waited", "waiting", "covered", "collected"
@@ -34,7 +44,13 @@ def seen_batch(batch: Batch, seat: int, listed: int, is_ranked: bool, sight: flo
     )
     seen.game["board"] = seen.game["table"] = np.arange(count)
     seen.game["objects"] = listed
-    _copy_objects(source, seen, seat, sight, is_ranked, np.empty(slots, np.int64))
+    listing = np.tile(np.arange(listed), (count, 1))  # Past its objects, a game lists WAIT.
+    if is_ranked:
+        paths = batch.grid if batch.rules.has_deadline and batch.rules.has_home else None
+        _rank(source, paths, seat, sight, np.empty(source.worth.shape[1]), listing)
+    else:
+        listing[listing >= source.game["objects"][:, None]] = WAIT
+    _copy_objects(source, seen, seat, sight, listing)
     if is_ranked or sight is not None:  # A last move may name an object that is hidden or moved.
         seen.players["target"][seen.players["target"] >= 0] = WAIT
     if sight is not None:
@@ -62,23 +78,35 @@ def _blank_players(seen: Games, seat: int, hidden: np.ndarray) -> None:
 
 
 @kernel
-def _copy_objects(
-    source: Games,
-    seen: Games,
+def _rank(
+    games: Games,
+    grid: Grid | None,
     seat: int,
     sight: float | None,
-    is_ranked: bool,
+    room: np.ndarray,
     listing: np.ndarray,
+) -> None:
+    listed = listing.shape[1]
+    for g in range(len(listing)):
+        tolerance = games.game[g].tolerance
+        if games.rules[0].extras & DEADLINE:
+            count = list_in_time_first(games, grid, sight, g, seat, room, listing[g])
+        else:
+            count = list_nearest(games.distances[g, seat], tolerance, listing[g], listed)
+        for place in range(count, listed):
+            listing[g, place] = WAIT
+
+
+@kernel
+def _copy_objects(
+    source: Games, seen: Games, seat: int, sight: float | None, listing: np.ndarray
 ) -> None:
     for g in range(len(source.game)):
         game, board = seen.game[g], source.game[g].board
-        count = min(game.objects, source.game[g].objects)
-        if is_ranked:
-            count = list_nearest(source.distances[g, seat], game.tolerance, listing, game.objects)
         game.on_field, game.value_on_field = 0, 0.0
-        for place in range(count):
-            obj = listing[place] if is_ranked else place
-            if source.worth[g, obj] > 0.0 and sees(source, sight, g, seat, obj):
+        for place in range(listing.shape[1]):
+            obj = listing[g, place]
+            if obj != WAIT and source.worth[g, obj] > 0.0 and sees(source, sight, g, seat, obj):
                 seen.object_x[g, place] = source.object_x[board, obj]
                 seen.object_y[g, place] = source.object_y[board, obj]
                 seen.worth[g, place] = source.worth[g, obj]

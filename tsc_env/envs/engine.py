@@ -316,7 +316,9 @@ class Engine:
         if self.roles.is_drawn:
             self.learners.seats[rows] = origin.arrays.game["drawn_seat"]
         self._requests[:] = KEEP
+        rewards = self.rewards.copy()  # A second pass would take a time limit for a cut-off.
         views = self._run(True)
+        self.rewards[...] = rewards
         self._requests[rows] = DEAL_NEXT  # for `dealt`
         return views
 

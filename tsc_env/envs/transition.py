@@ -115,7 +115,7 @@ def transition(
             g = unsigned(index)
             if shard.requests[g] != KEEP:
                 _deal_next(shard, grid, g)
-            list_objects(games, shard.scratch, learners, learners.listing, g)
+            list_objects(games, grid, shard.scratch, learners, learners.listing, learners.extras, g)
         for index in range(first, last):
             g = unsigned(index)
             game = games.game[g]

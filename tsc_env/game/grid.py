@@ -131,14 +131,14 @@ def way_to_turn(
     place, elapsed = (player.x, player.y), 0.0
     while elapsed < player.trip:
         place = _walk(games, grid, scratch, g, seat, place, 1)
-        if elapsed + 1.0 + _steps_home(games, grid, scratch, g, seat, place) > left:
+        if elapsed + 1.0 + steps_home(games, grid, scratch, g, seat, place) > left:
             return elapsed
         elapsed += 1.0
-    return left - _steps_home(games, grid, scratch, g, seat, place)
+    return left - steps_home(games, grid, scratch, g, seat, place)
 
 
 @inline
-def _steps_home(
+def steps_home(
     games: Games, grid: Grid, scratch: Scratch, g: int, seat: int, place: Place
 ) -> float:
     player = games.players[g, seat]

@@ -103,6 +103,15 @@ def way_home(games: Games, grid: Grid | None, g: int, seat: int, obj: int) -> fl
 
 
 @inline
+def distance_home(games: Games, grid: Grid | None, scratch: Scratch, g: int, seat: int) -> float:
+    """From where the player stands."""
+    player = games.players[g, seat]
+    if grid is not None:
+        return on_grid.steps_home(games, grid, scratch, g, seat, (player.x, player.y))
+    return open_field.length(player.x - player.home_x, player.y - player.home_y)
+
+
+@inline
 def first_turn(games: Games, grid: Grid | None, scratch: Scratch, g: int) -> float:
     """How long until a player on its way to a point must turn home. Those that must now, do."""
     soonest = np.inf

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..jit.compiler import direct, inline
-from .arrays import LEAST_MAKESPAN, LEAST_WAITING, Games
+from .arrays import CUT_OFF, LEAST_MAKESPAN, LEAST_WAITING, Games
+from .cut_off import cost_at_cut_off
 
 # Sums of fractional values differ by their order, and that must not decide a game.
 _EQUAL_POINTS = 1e-12
@@ -42,16 +43,26 @@ def _write_costs(games: Games, costs: np.ndarray) -> None:
 
 @inline
 def cost_so_far(games: Games, g: int) -> float:
-    distance = 0.0
-    for seat in range(games.players.shape[1]):
-        distance += games.players[g, seat].travelled
-    return _cost(games, g, games.game[g].time, distance, games.game[g].waited)
+    if games.game[g].status == CUT_OFF:
+        return cost_at_cut_off(games, g)
+    return _cost_of_play(games, g)
 
 
 @inline
 def cost_of_step(games: Games, g: int) -> float:
     game = games.game[g]
-    return _cost(games, g, game.dt, game.covered, game.waiting)
+    cost = _cost(games, g, game.dt, game.covered, game.waiting)
+    if game.status == CUT_OFF:
+        cost += cost_at_cut_off(games, g) - _cost_of_play(games, g)
+    return cost
+
+
+@inline
+def _cost_of_play(games: Games, g: int) -> float:
+    distance = 0.0
+    for seat in range(games.players.shape[1]):
+        distance += games.players[g, seat].travelled
+    return _cost(games, g, games.game[g].time, distance, games.game[g].waited)
 
 
 @inline

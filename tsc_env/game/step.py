@@ -23,6 +23,7 @@ from .arrays import (
     Scratch,
     board_of,
 )
+from .cut_off import charge_ways_home
 from .ties import TOLERANCE, instant_of, is_in_time
 
 # Games pass through each stage in groups. Neighbours do not depend on each other, so the processor
@@ -91,6 +92,8 @@ def step_by(
                 game.status = FINISHED
             elif game.steps >= games.rules[0].max_cycles:  # Rule 9
                 game.status = CUT_OFF
+                if extras is not None and extras & HOME and extras & TRAVEL_COST:
+                    charge_ways_home(games, grid, scratch, unsigned(g))
 
 
 @inline

@@ -17,7 +17,7 @@ Seat: TypeAlias = "int | Array"  # It is traced if each game draws it.
 
 def observe(rules: Rules, codec: Codec, game: Game, seats: Iterable[Seat]) -> list[Array]:
     """A float32 vector for each of these seats."""
-    listing, seen = _listing(codec, game) if codec.nearest else None, []
+    listing, seen = _listing(rules, codec, game) if codec.nearest else None, []
     for seat in seats:
         objects = _object_features(rules, game, seat)
         if listing is not None:
@@ -31,7 +31,7 @@ def legal_actions(rules: Rules, codec: Codec, game: Game) -> Array:
     """(players, objects + 1) bool, for target actions."""
     legal = heeded(rules, game)
     if codec.nearest:
-        legal = _listed(legal, _listing(codec, game), False)
+        legal = _listed(legal, _listing(rules, codec, game), False)
     return jnp.pad(legal, ((0, 0), (0, 1)), constant_values=True)
 
 
@@ -45,7 +45,7 @@ def decode(rules: Rules, codec: Codec, game: Game, actions: Array) -> Moves:
         return Moves(jnp.where(waits, WAIT, POINT), game.positions + actions * scale[:, None])
     targets = actions
     if codec.nearest:
-        targets = _listing(codec, game)[jnp.arange(len(actions)), actions]
+        targets = _listing(rules, codec, game)[jnp.arange(len(actions)), actions]
     is_object = (actions >= 0) & (actions < codec.listed)
     return Moves(jnp.where(is_object, targets, WAIT), game.positions)
 
@@ -105,11 +105,19 @@ def _object_features(rules: Rules, game: Game, seat: Seat) -> list[Array]:
     return [jnp.where(game.present, feature, 0.0) for feature in features]
 
 
-def _listing(codec: Codec, game: Game) -> Array:
-    """(players, nearest) each seat's objects, nearest first, and WAIT where they have run out."""
+def _listing(rules: Rules, codec: Codec, game: Game) -> Array:
+    """(players, nearest) each seat's objects, nearest first, and WAIT where they have run out.
+
+    Under a deadline those that are in time come before the rest.
+    """
+    is_in_time = available(rules, game)
 
     def take_nearest(distances: Array, _: None) -> tuple[Array, Array]:
-        found = nearest(distances, game.board.tolerance)
+        choices = distances
+        if rules.has_deadline:
+            in_time = jnp.where(is_in_time, distances, jnp.inf)
+            choices = jnp.where(in_time.min(axis=1, keepdims=True) < jnp.inf, in_time, distances)
+        found = nearest(choices, game.board.tolerance)
         rest = jnp.where(jnp.arange(distances.shape[1]) == found[:, None], jnp.inf, distances)
         return rest, jnp.where(distances.min(axis=1) < jnp.inf, found, WAIT)
 

@@ -45,6 +45,15 @@ class Game(NamedTuple):
         return self.finished | (self.steps >= self.board.max_cycles)
 
     @property
+    def is_cut_off(self) -> Array:
+        return self.over & ~self.finished
+
+    @property
+    def count_left(self) -> Array:
+        """The objects that are there or to come."""
+        return (self.present | self.to_come).sum()
+
+    @property
     def next_arrival(self) -> Array:
         return jnp.where(self.to_come, self.board.appear, jnp.inf).min()
 

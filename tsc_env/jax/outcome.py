@@ -1,11 +1,11 @@
-"""Rule 7, and what a step pays: who is winning, and what a team's work has cost."""
+"""Rules 7 and 9, and what a step pays: who is winning, and what a team's work has cost."""
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
 from ..game.rules import Rules
-from .game import Game
+from .game import Game, speeds_of
 
 
 def rewards(rules: Rules, kind: str, before: Game, after: Game) -> Array:
@@ -16,9 +16,11 @@ def rewards(rules: Rules, kind: str, before: Game, after: Game) -> Array:
         gained = after.scores - before.scores
         ours = _by_team(rules, gained)
         return ours if kind == "points" else ours - (gained.sum() - ours) / max(rules.teams)
-    paid = cost(rules, before) - cost(rules, after)
+    paid = _cost_of_play(rules, before) - cost(rules, after)
     if kind == "progress":
-        paid = (before.present & ~after.present).sum() + paid / after.board.span
+        # What a cut-off has charged for counts as done, so that returns differ only by their costs.
+        done = before.count_left - jnp.where(after.over, 0, after.count_left)
+        paid = done + paid / after.board.span
     return jnp.full_like(after.scores, paid)
 
 
@@ -47,6 +49,22 @@ def standing(rules: Rules, game: Game) -> Array:
 
 
 def cost(rules: Rules, game: Game) -> Array:
+    return jnp.where(game.is_cut_off, _cost_at_cut_off(rules, game), _cost_of_play(rules, game))
+
+
+def _cost_at_cut_off(rules: Rules, game: Game) -> Array:
+    """Rule 9: the most that the cost could be, had the slowest gone a span for each trip left."""
+    board, speeds = game.board, speeds_of(rules)
+    start = game.time if rules.max_dt is None else game.steps * rules.max_dt
+    trips = game.count_left + int(rules.has_home)
+    end = jnp.maximum(start, board.appear.max()) + trips * board.span / speeds.min()
+    if rules.objective == "waiting":
+        waits = jnp.where(game.to_come, end - board.appear, game.present * (end - game.time))
+        return (game.waited + waits.sum()) / (board.values > 0).sum()
+    return end if rules.objective == "makespan" else end * speeds.sum()
+
+
+def _cost_of_play(rules: Rules, game: Game) -> Array:
     if rules.objective == "waiting":
         return game.waited / (game.board.values > 0).sum()
     return game.time if rules.objective == "makespan" else game.travelled.sum()

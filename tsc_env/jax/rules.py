@@ -63,7 +63,11 @@ def step(rules: Rules, game: Game, moves: Moves) -> Game:
         steps=game.steps + 1,
         waited=game.waited + dt * game.present.sum(),
     )
-    return after._replace(finished=_is_finished(rules, after, is_still & ~_is_any_due(game)))
+    after = after._replace(finished=_is_finished(rules, after, is_still & ~_is_any_due(game)))
+    if rules.has_home and rules.travel_cost:  # Rule 9
+        ways_home = jnp.where(after.is_cut_off, length(board.homes - after.positions), 0.0)
+        after = after._replace(scores=after.scores - rules.travel_cost * ways_home)
+    return after
 
 
 def _aim(rules: Rules, game: Game, moves: Moves) -> tuple[Array, Array]:

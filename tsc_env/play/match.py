@@ -33,7 +33,8 @@ class Result:
     - `winners`: The seats of the teams with the most points. More than one team is a draw.
     - `time`, `steps`: How long the game lasted.
     - `cost`: The team's cost by its objective, or None where the objective is points.
-    - `finished`: False if `max_cycles` cut the game off.
+    - `finished`: False if `max_cycles` cut the game off. `cost` and `scores` then include the
+      charge for what was left.
     - `seed`: It plays the same game again.
     - `replay`: The game as a :class:`Replay`.
     """

@@ -8,8 +8,9 @@ from ..boards.formats.board_json import parse_parts
 from ..boards.instance import Instance
 from ..files.json_document import check_format, parse_document
 from ..files.text import FilePath, naming, read_text
+from ..game.cut_off import home_charges
 from ..guards.checks import InputError, brief, flag, real_number, refuse_unknown
-from ..states.state import State
+from ..states.state import State, paid_for_travel
 from .log import GameLog
 from .replay import Ending, Replay, ending_of, opening_of
 from .writing import KEYS, MOST_ENTRIES, VERSION, options_in
@@ -45,6 +46,9 @@ def parse_replay(text: str) -> Replay:
     log = GameLog(document["scenario"], names)
     log.add(opening_of(document["scenario"], board, document["options"]))
     _play(document["moves"], log)
+    if document["version"] < 3:  # Its scores have not paid for the ways home at a cut-off.
+        scores = claimed.scores - home_charges(log.latest.arrays, log.latest.grid)
+        claimed = claimed._replace(scores=tuple(scores.tolist()))
     _compare(claimed, log.latest)
     return log.replay()
 
@@ -106,7 +110,7 @@ def _play(steps: Any, log: GameLog) -> None:
 def _compare(claimed: Ending, end: State) -> None:
     for name, said, found in zip(Ending._fields, claimed, ending_of(end), strict=True):
         # Points less costs may come to nearly 0, and keep the rounding of both.
-        slack = _SAME * end.rules.travel_cost * end.travelled.max() if name == "scores" else 0.0
+        slack = _SAME * paid_for_travel(end).max() if name == "scores" else 0.0
         if not np.allclose(np.array(said, float), np.array(found, float), rtol=_SAME, atol=slack):
             raise _differs(f'it gives "{name}" {brief(found)} where the file has {brief(said)}')
 

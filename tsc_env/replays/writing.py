@@ -10,7 +10,7 @@ from ..game.rules import FIRST_RULE_OPTIONS, RULE_OPTIONS
 from ..guards.checks import InputError
 from ..guards.limits import MAX_FILE_BYTES
 
-FORMAT, VERSION = "tsc-env replay", 2
+FORMAT, VERSION = "tsc-env replay", 3
 MOST_ENTRIES = 4_000_000
 KEYS = ("format", "version", "scenario", "names", "options", "board", "moves", "result")
 
@@ -19,10 +19,19 @@ def options_in(version: int) -> tuple[str, ...]:
     return FIRST_RULE_OPTIONS if version == 1 else RULE_OPTIONS
 
 
+def _least_version(replay: Any) -> int:
+    """The first that can hold the game, so that as many releases as possible read it.
+
+    Version 2 adds the extra rules. In version 3 a cut-off's scores have paid for the ways home.
+    """
+    if replay.rules.has_home and replay.rules.travel_cost and not replay.ending.finished:
+        return 3
+    return 2 if replay.rules.extras else 1
+
+
 def format_replay(replay: Any) -> str:
     """The text of a `Replay`."""
-    # Version 2 adds the extra rules. Without them, earlier releases can read the file too.
-    version = VERSION if replay.rules.extras else 1
+    version = _least_version(replay)
     options = {name: getattr(replay.rules, name) for name in options_in(version)}
     header = FORMAT, version, replay.scenario, replay.names, options
     parts = (

@@ -21,6 +21,7 @@ from ..game.arrays import (
     new_records,
     select,
 )
+from ..game.cut_off import home_charges
 from ..game.homes import available
 from ..game.moves import Move, pack_move, pack_moves
 from ..game.outcome import costs_so_far, standing
@@ -121,7 +122,7 @@ class State:
 
     @property
     def cost(self) -> float | None:
-        """The team's cost so far, by its objective, or None where points count."""
+        """The team's cost so far, with any charge at the cut-off, or None where points count."""
         return costs_so_far(self.arrays).item() if self.rules.cooperative else None
 
     def step(self, moves: Sequence[Move]) -> "State":
@@ -323,7 +324,7 @@ class Batch:
 
     @cached_property
     def cost(self) -> np.ndarray | None:
-        """(games,) the team's cost so far, or None where points count."""
+        """(games,) the team's cost so far, with any cut-off's charge; None where points count."""
         return frozen(costs_so_far(self.arrays)) if self.rules.cooperative else None
 
     @cached_property
@@ -363,6 +364,11 @@ class Batch:
     def _holding(self, arrays: Games) -> "Batch":
         grid = vars(self).get("grid", self.terrain)
         return Batch(self.rules, arrays, grid, self._objects, self._stepper, self._origin)
+
+
+def paid_for_travel(state: State) -> np.ndarray:
+    """(players,) all that has been taken from each one's score."""
+    return state.rules.travel_cost * state.travelled + home_charges(state.arrays, state.grid)
 
 
 def last_moves(players: np.ndarray) -> tuple[Move, ...]:

@@ -37,7 +37,7 @@ function show(time) {
   rows.forEach((cells, number) => {
     const { travelled } = progressOf(game.seats[number], now);
     const score = pointsOf(number, step, travelled);
-    const amounts = { score, paid: game.travelCost * travelled, travelled };
+    const amounts = { score, paid: paidBy(number, step, travelled), travelled };
     for (const cell of cells) cell.textContent = figure(amounts[cell.className]);
   });
   drawBoard(now);

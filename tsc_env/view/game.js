@@ -30,9 +30,13 @@ function progressOf(seat, time) {
   };
 }
 
+/** The cost of going this far. If the game is cut off, its last step adds that of the way home. */
+const paidBy = (number, step, travelled) =>
+  game.travelCost * travelled + (step === game.moves.length ? game.homeCharges[number] : 0);
+
 /** What a seat has collected by the end of a step, less the cost of going this far. */
 function pointsOf(number, step, travelled) {
-  const [collected, cost] = [game.collected[step][number], game.travelCost * travelled];
+  const [collected, cost] = [game.collected[step][number], paidBy(number, step, travelled)];
   return Math.abs(collected - cost) <= 1e-9 * cost ? 0 : collected - cost; // Only rounding is left.
 }
 

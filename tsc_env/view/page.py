@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..game.cut_off import home_charges
 from ..game.moves import Move
 from . import palette
 from .pace import pace_of
@@ -56,6 +57,7 @@ def _describe(timeline: Timeline, speed: float) -> dict[str, Any]:
         "verdict": verdict(timeline.latest, timeline.names),
         "deadline": board.deadline,
         "travelCost": timeline.rules.travel_cost,
+        "homeCharges": home_charges(timeline.latest.arrays, timeline.latest.grid).tolist(),
         "sharesTies": timeline.rules.ties == "share",
         "pace": speed * pace_of(timeline.latest, timeline.end),
         "colours": {name.lower(): _css(getattr(palette, name)) for name in names},

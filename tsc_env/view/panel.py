@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..states.state import paid_for_travel
 from .canvas import Canvas, Point
 from .palette import FAINT_INK, INK, OBJECT, PAPER, RULING, label_colour, seat_colour
 from .stage import MARGIN
@@ -76,6 +77,8 @@ def _table_at(timeline: Timeline, time: float, travelled: list[float]) -> _Table
     if not price:
         return _Table("points", collected, float(timeline.board.values.sum()))
     costs = [price * distance for distance in travelled]
+    if time >= timeline.end:
+        costs = paid_for_travel(timeline.latest).tolist()
     sums = [
         f"{figure(points)} collected, {figure(cost)} paid"
         for points, cost in zip(collected, costs, strict=True)

@@ -5,7 +5,7 @@ import string
 
 import numpy as np
 
-from ..states.state import State
+from ..states.state import State, paid_for_travel
 
 _MOST_CELLS = 40  # A larger field is scaled down to this many cells a side.
 _SEATS = string.ascii_uppercase + string.ascii_lowercase + "!$%&()+/<=>?"
@@ -41,10 +41,11 @@ def describe(state: State) -> str:
 
 
 def _standings(state: State) -> str:
-    deadline, price = state.instance.deadline, state.rules.travel_cost
+    deadline = state.instance.deadline
+    costs = paid_for_travel(state)
     left = "" if deadline is None else f" ({deadline - state.time:g} left)"
     parts = [f"time {state.time:g}{left}"]
     for seat, score in enumerate(state.scores):
-        paid = f" ({price * state.travelled[seat]:g} paid)" if price else ""
+        paid = f" ({costs[seat]:g} paid)" if state.rules.travel_cost else ""
         parts.append(f"{_SEATS[seat]} {score:g}{paid}")
     return "  ".join(parts)

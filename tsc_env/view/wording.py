@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..states.state import State
+from ..states.state import State, paid_for_travel
 
 _ROUNDING = 1e-9  # Points and a cost that differ by less than this share are equal.
 
@@ -33,8 +33,8 @@ def verdict(end: State, names: Sequence[str] = ()) -> str:
     if not end.over:
         return ""
     if end.cost is not None:
-        return f"{end.rules.objective} {figure(end.cost)}" if end.finished else "unfinished"
-    if end.rules.is_one_team and (names or end.rules.extras):
+        result = f"{end.rules.objective} {figure(end.cost)}"
+    elif end.rules.is_one_team and (names or end.rules.extras):
         result = _haul(end)
     else:
         result = _contest(end, names)
@@ -43,7 +43,7 @@ def verdict(end: State, names: Sequence[str] = ()) -> str:
 
 def _haul(end: State) -> str:
     """What a team with no rival earned."""
-    points, cost = float(end.scores.sum()), end.rules.travel_cost * float(end.travelled.sum())
+    points, cost = float(end.scores.sum()), float(paid_for_travel(end).sum())
     if end.rules.travel_cost:
         return f"{figure(less(points + cost, cost))} points after costs"
     return f"{figure(points)} of {figure(end.instance.values.sum())} points"
