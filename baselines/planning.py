@@ -79,7 +79,7 @@ def plan_routes(
     """Share the cities among `players` routes, and return the best `Plan` that `method` finds.
 
     `cities` is a file, an `Instance`, or (x, y) pairs; or give a symmetric table of `distances`.
-    `exact` leaves out TSPLIB's rounding.
+    `exact` leaves out TSPLIB's rounding. With a deadline it measures GEO on the game's flat map.
 
     The `objective` is the least "makespan", the longest route; "distance", the total; or "waiting",
     the mean time until a stop is reached. Or it is the most "points", with no route longer than
@@ -110,7 +110,8 @@ def plan_routes(
     objective = settle_objective(found, objective, deadline)
     ends = settle_ends(found, players, depot, starts, home)
     stops = np.setdiff1d(np.arange(len(found.ids)), ends.cities)
-    places = found.places.select(np.concatenate((stops, ends.cities)))
+    places = found.places_for_a_deadline() if objective == "points" else found.places
+    places = places.select(np.concatenate((stops, ends.cities)))
     if objective == "points":
         _check_points(method, ends, min_stops)
         problem = make_problem(places, ends.form, ends.routes, "distance", 0, None)

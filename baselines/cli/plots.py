@@ -9,8 +9,7 @@ import numpy as np
 from typer import Option
 
 from tsc_env import InputError
-from tsc_env.internal.toolbox import project, write_bytes
-from tsc_env.kit import geo_degrees
+from tsc_env.internal.toolbox import geo_map, write_bytes
 
 from ..mmstar.meeting import Meeting
 from ..planning import Plan
@@ -43,7 +42,7 @@ def plot_routes(
 ) -> None:
     points, unit = np.asarray(cities.places.points), cities.unit
     if cities.places.metric == GEO:
-        points, unit = project(*geo_degrees(points).T), "km"
+        points, unit = geo_map(points), "km"
     where, axes = dict(zip(cities.ids, points, strict=True)), _new_axes(title, unit)
     thickness = float(np.clip(25 / np.sqrt(len(points)), 0.4, 1.8))
     is_shared = len({route[0] for route in plan.routes if route}) == 1

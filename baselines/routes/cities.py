@@ -1,6 +1,7 @@
 """The cities to plan on, from a file, from coordinates or from a table of distances."""
 
 import os
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from tsc_env.internal.toolbox import (
     board_of_array,
     check_objects,
     format_of,
+    geo_map,
     is_array,
     is_distances,
     naming,
@@ -26,12 +28,11 @@ from tsc_env.internal.toolbox import (
     parse_recipe,
     read_array,
     read_bytes,
-    warn,
     within_limit,
 )
 from tsc_env.kit import MAX_MAGNITUDE, FilePath, brief
 
-from .metric import METRICS, Places
+from .metric import GEO, METRICS, Places
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,21 @@ class Cities:
     unit: str = "the file's units"
 
     def index(self, city: Any) -> int:
-        names = [str(each) for each in self.ids]
-        if str(city).strip() not in names:
+        names, wanted = list(map(_spelling, self.ids)), _spelling(city).strip()
+        if wanted not in names:
             raise InputError(f"there is no city {brief(city)}; the ids are {brief(self.ids)}")
-        return names.index(str(city).strip())
+        return names.index(wanted)
+
+    def places_for_a_deadline(self) -> Places:
+        """An exact plan must be in time in the game too, which is on a flat map of GEO's globe."""
+        if self.places.metric == GEO and self.places.exact:
+            return Places(geo_map(np.asarray(self.places.points)))
+        return self.places
+
+
+def _spelling(city: Any) -> str:
+    """A letter and its accent may be one character in the file, and two where they are typed."""
+    return unicodedata.normalize("NFC", str(city))
 
 
 def find_cities(source: Any, distances: Any, exact: bool) -> Cities:
@@ -79,7 +91,7 @@ def _read(path: FilePath, exact: bool) -> Cities:
         if kind == "tsplib":
             found = parse_cities(text)
             if not exact and found.coordinates is not None and found.metric != "GEO":
-                _warn_of_rounding(found.coordinates / (10**0.5 if found.metric == "ATT" else 1))
+                _check_rounding(found.coordinates / (10**0.5 if found.metric == "ATT" else 1))
             metric = METRICS.get(found.metric, 0)
             places = Places(found.coordinates, found.matrix, metric, exact)
             return _with_terms(Cities(found.ids, places), found.orienteering)
@@ -89,7 +101,7 @@ def _read(path: FilePath, exact: bool) -> Cities:
         if kind != "csv":
             return _of_board(parse_recipe(path, content), first_id=1)
         if (square := parse_distances(text)) is not None:
-            return Cities(square.ids, Places(table=_check_table(square.table)))
+            return Cities(square.ids, Places(table=_check_table(square.table, square.ids)))
         listing = parse_listing(text, needs_values=False)
         values = None if listing.values is None else np.array(listing.values)
         cities = _of_board(replace(listing.board, values=values), first_id=1, ids=listing.ids())
@@ -108,14 +120,14 @@ def _with_terms(cities: Cities, terms: Orienteering | None) -> Cities:
     )
 
 
-def _warn_of_rounding(points: np.ndarray) -> None:
+def _check_rounding(points: np.ndarray) -> None:
     from scipy.spatial import KDTree  # Slow to import.
 
     distinct = np.unique(points, axis=0)
     if len(distinct) > 1 and (gap := KDTree(distinct).query(distinct, 2)[0][:, 1].mean()) < 1:
-        warn(
-            f"TSPLIB rounds distances to whole numbers, and these cities are {gap:.2g} apart, "
-            "so little is left of them; give exact=True or --exact, or scale the coordinates up"
+        raise InputError(
+            f"TSPLIB rounds distances to whole numbers, and these cities are {gap:.2g} apart, so "
+            "little would be left of them; give exact=True or --exact, or scale the coordinates up"
         )
 
 
@@ -143,7 +155,7 @@ def _of_board(board: Recipe, first_id: int, ids: list[Any] | None = None) -> Cit
     )
 
 
-def _check_table(distances: Any) -> np.ndarray:
+def _check_table(distances: Any, ids: list[Any] | None = None) -> np.ndarray:
     try:
         table = np.array(distances, np.float64)
     except (TypeError, ValueError):
@@ -159,6 +171,6 @@ def _check_table(distances: Any) -> np.ndarray:
         ("asymmetric", ~np.isclose(table, table.T, rtol=1e-9, atol=0)),
     ):
         if wrong.any():
-            first, second = np.argwhere(wrong)[0]
+            first, second = (ids[city] if ids else city for city in np.argwhere(wrong)[0])
             raise InputError(f"distances is {problem}, first between cities {first} and {second}")
     return np.minimum(table, table.T)  # They may differ by rounding.

@@ -168,8 +168,12 @@ def test_a_set_that_could_be_misread_is_refused(tmp_path):
 
 @pytest.mark.parametrize("options", [{"starts": [[1, 1]]}, {"home": [1, 1], "players": 1}])
 @pytest.mark.parametrize("points", [[[-3, 0], [3, 4]], [[90, 90], [92, 92]]])
-def test_points_that_are_not_shifted_with_their_board_get_a_warning(points, options, tmp_path):
+def test_points_are_refused_beside_a_board_that_was_shifted(points, options, tmp_path):
     (path := tmp_path / "board.csv").write_text("x,y\n" + "".join(f"{x},{y}\n" for x, y in points))
     for instance in (np.array(points), lambda rng: np.array(points), path):
-        with pytest.warns(UserWarning, match=f"the option {next(iter(options))} was not"):
+        with pytest.raises(InputError, match=f"points in {next(iter(options))} could be"):
             tour_v0.parallel_env(instance=instance, **options)
+    env = tour_v0.parallel_env(instance=tsc_env.load(path, players=1), **options)
+    env.reset(seed=0)
+    board = env.unwrapped.game.instance
+    assert (board.homes if "home" in options else board.starts).tolist() == [[1, 1]]

@@ -19,7 +19,7 @@ JSON = '{"objects": [[1.5, 2], [3, 4.25], [10, 0]],\n"starts": [[0, 0]]}\n'
 SAVED_AS = {
     "with a byte-order mark": lambda text: codecs.BOM_UTF8 + text.encode(),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "UTF-16 without its mark": lambda text: text.encode("utf-16-be"),
+    "UTF-16, big end first": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
     "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
     "CR": lambda text: text.replace("\n", "\r").encode(),
     "blank lines": lambda text: text.replace("\n", "\n\n").encode(),
@@ -101,6 +101,27 @@ def test_each_layout_of_a_matrix(layout, numbers):
     assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 
 
+@pytest.mark.parametrize("remark", ["# surveyed in May, 2 times", "  % 1 2 3"])
+@pytest.mark.parametrize("section", ["NODE_COORD", "EDGE_WEIGHT"])
+def test_a_remark_may_follow_or_end_any_line_of_a_tsplib_file(remark, section):
+    lines = ["TYPE: OP", "DIMENSION: 3", "COST_LIMIT: 20", "EDGE_WEIGHT_FORMAT: UPPER_ROW"]
+    lines += [f"{section}_SECTION"]
+    lines += ["1 0 0", "2 3 0", "3 0 4"] if section == "NODE_COORD" else ["3 4", "5"]
+    lines += ["NODE_SCORE_SECTION", "1 1", "2 2", "3 7", "DEPOT_SECTION", "2", "-1", "EOF"]
+
+    def parsed(text):
+        return repr(tsc_env.boards.formats.tsplib.parse_cities(text))
+
+    for gap in (" ", "\n"):
+        remarked = "".join(f"{line}{gap}{remark}\n" for line in lines)
+        assert parsed(remarked) == parsed("\n".join(lines))
+
+
+def test_a_map_may_have_delivery_points_and_remarks(read):
+    text = "height 2\nwidth 3\nmap\n# the north side\nE@S\n.E.\n#end\n"
+    assert (read(".map", text, objects=1).walls == walls_of(".#.", "...")).all()
+
+
 def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
     assert (read(".map", MAP, objects=0).walls == walls_of("....", ".##.", "....")).all()
     split = "height 2\nwidth 6\nmap\n.@....\n.@....\n"
@@ -133,13 +154,16 @@ def test_a_map_gives_walls_and_its_pieces_are_drawn_within_one_region(read):
         (".csv", "x,y,kind\n1,2,depot\n", "line 2: kind must be object or start"),
         (".csv", "x,y,value\n1,2,0\n", "line 2: value must be above 0"),
         (".csv", "lat,lon\n91,0\n", "line 2: latitude is 91"),
-        (".csv", b"PK\x03\x04\0\0\0\0xl/workbook", "not a text file|not text"),
+        (".csv", b"PK\x03\x04\0\0\0\0xl/workbook", "is a spreadsheet"),
+        (".csv", CSV.encode("utf-16-le"), "use UTF-8"),
+        (".csv", CSV.encode("utf-32"), "use UTF-8"),
         (".csv.gz", gzip.compress(CSV.encode(), mtime=0)[:-9], "damaged or cut off"),
         (".json", '{"walls": [".."], "values": []}', "values and appear need objects"),
         (".tsp", TSP[:-12], "DIMENSION is 3, but 2 cities are listed"),
         (".tsp", TSP.replace("\n2 ", "\n1 "), "line 7: city 1 is listed twice"),
         (".tsp", TSP.replace("EUC_2D", "EUC_3D"), "EDGE_WEIGHT_TYPE is 'EUC_3D'"),
         (".map", MAP.replace(".@T.", ".@T"), "line 6: row 1 has 3 cells, and the width is 4"),
+        (".map", MAP.replace(".@T.", "#..#"), r"line 6: the cell at \(0, 1\) is '#'"),
         (".map", MAP[:-5], "there are 2 rows; is it cut off"),
         (".map", MAP.replace("T", "?"), r"line 6: the cell at \(2, 1\) is '\?'"),
         (

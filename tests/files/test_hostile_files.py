@@ -7,10 +7,11 @@ import random
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from tsc_baselines.routes.cities import find_cities
-from tsc_env import InputError, load
+from tsc_env import InputError, load, tour_v0
 
 CASES = int(os.environ.get("TSC_FUZZ_CASES", "500"))
 SEEDS = {
@@ -79,3 +80,18 @@ for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
     )
     causes = "limit is 20,000", "cut off", "limit is 2,048", "limit of 64 MB", "more entries"
     assert all(cause in error for cause, error in zip(causes, errors.splitlines(), strict=True))
+
+
+def test_a_set_that_would_not_fit_is_refused_before_its_boards_are_made(tmp_path, monkeypatch):
+    monkeypatch.setattr("tsc_env.guards.limits._limits", lambda: [(2**27, 0)])
+    boards = np.ones((50_000, 3, 2), np.uint8)
+    np.save(tmp_path / "set.npy", boards)
+    np.savez_compressed(tmp_path / "sets.npz", *np.split(boards, 50))
+    with pytest.raises(InputError, match="the boards' maps"):
+        tour_v0.batch_env(1, instance=2000 * boards[:30].astype(int), actions="compass")
+    monkeypatch.delattr("tsc_env.boards.formats.npy.make_recipe")
+    for given in (boards, list(boards), tmp_path / "set.npy", tmp_path / "sets.npz"):
+        with pytest.raises(InputError, match="a set of 50,000 boards would take"):
+            tour_v0.batch_env(1, instance=given)
+    with pytest.raises(InputError, match="holds 50,000 boards"):
+        load(tmp_path / "set.npy")

@@ -100,19 +100,22 @@ def test_a_place_in_a_remark_is_named_as_it_is_left_out(saved):
         (OPLIB.replace("3 9\n", ""), "city 3 has no score"),
         (OPLIB.replace("3 9\n", "2 9\n"), "line 13: city 2 is not listed, or has a score"),
         (OPLIB.replace("2\n-1", "2\n3\n-1"), "the depot is one city's id"),
-        (OPLIB.replace("TYPE : OP", "TYPE : TSP"), "NODE_SCORE_SECTION, which we would ignore"),
+        (OPLIB.replace("TYPE : OP", "TYPE : TSP"), "COST_LIMIT, which we would ignore"),
+        (OPLIB.replace("OP\n", "TSP\n").replace("COST", "# COST"), "NODE_SCORE_SECTION, which we"),
     ],
     ids=lambda value: "" if "\n" in value else value,
 )
-@pytest.mark.filterwarnings("ignore:.*COST_LIMIT was left out")
 def test_a_damaged_file_is_refused_with_the_cause(saved, text, why):
     with pytest.raises(InputError, match=why):
         load(saved(text))
 
 
-def test_a_setting_in_a_tsplib_file_is_named_as_it_is_left_out(saved):
-    with pytest.warns(UserWarning, match="line 2: SALESMEN was left out"):
-        load(saved("DIMENSION: 2\nSALESMEN: 3\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n"))
+@pytest.mark.parametrize("key", ["SALESMEN", "DISTANCE"])
+def test_a_setting_in_a_tsplib_file_is_refused_until_it_is_a_remark(saved, key):
+    text = f"DIMENSION: 2\n{key}: 3\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n"
+    with pytest.raises(InputError, match=f"line 2: it has {key}, which we would ignore"):
+        load(saved(text))
+    assert len(load(saved(text.replace(key, f"# {key}"))).objects) == 2
 
 
 POINT = {"type": "Point", "coordinates": [8, 50]}
@@ -163,6 +166,27 @@ def test_a_plan_keeps_the_files_ids_and_distances(saved):
     for text in (OPLIB, OPLIB.replace("EUC_2D", "ATT")):
         plan = plan_routes(path := saved(text), exact=True, generations=99)
         assert played(path, plan).scores.sum() == plan.cost == (15 if "ATT" in text else 6)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*rounded distances")
+@pytest.mark.parametrize("metric", ["EUC_2D", "CEIL_2D", "ATT", "GEO"])
+@pytest.mark.parametrize("spread", [2, 70])
+def test_an_exact_plan_is_as_long_in_the_game_under_every_metric(saved, metric, spread):
+    places = np.random.default_rng(spread).uniform(-spread, spread, (8, 2))
+
+    def problem(deadline):
+        lines = ["TYPE: OP", "DIMENSION: 8", f"COST_LIMIT: {deadline}"]
+        lines += [f"EDGE_WEIGHT_TYPE: {metric}", "NODE_COORD_SECTION"]
+        lines += [f"{city} {x:.2f} {y:.2f}" for city, (x, y) in enumerate(places)]
+        return saved("\n".join([*lines, "NODE_SCORE_SECTION", *(f"{c} 1" for c in range(8))]))
+
+    (whole,) = plan_routes(problem(10**7), exact=True, generations=99).lengths
+    for share in (0.7, 1.000001):
+        plan = plan_routes(path := problem(share * whole), exact=True, generations=99)
+        state = played(path, plan)
+        assert state.scores.sum() == plan.cost > 1
+        assert state.travelled.tolist() == pytest.approx(plan.lengths)
 
 
 @pytest.mark.slow

@@ -58,6 +58,7 @@ CLEAN = {
     "a shop called Total": "brand,x,y\nAlpha,37,52\nTotal,49,47\nBeta,12,64\n",
     "a rating of average": "x,y,rating\n37,52,good\n49,47,poor\n12,64,average\n",
     "a count of the rows": "3\n37 52\n49 47\n12 64\n",
+    "a setting as a remark": "# Budget: 40\nx,y\n37,52\n49,47\n12,64\n",
     "a year in a title": "Survey 2024\nx,y\n37,52\n49,47\n12,64\n",
     "numbered names": "x,y,name,land\n37,52,stop 1,UK\n49,47,stop 2,UK\n12,64,stop 10,UK\n",
     "a start with no header": "1,1,,start\n9,9,,start\n37,52,1\n49,47,2\n12,64,3\n",
@@ -86,26 +87,17 @@ def test_what_pandas_writes(saved):
 @pytest.mark.parametrize(
     ("text", "named"),
     [
-        ("x,y,prize,demand\n1,1,10,2\n3,4,50,1\n", "'prize', 'demand'"),
-        ("3 2\n37 52\n49 47\n12 64\n", "line 1 may count"),
-        ("0,1\n37,52\n49,47\n", "pandas"),
-        ("101 37 52\n102 49 47\n104 12 64\n", "rises as ids do"),
+        ("x,y,zip,demand\n1,1,10,2\n3,4,50,1\n", "'zip', 'demand'"),
+        ("x,y,value,prize\n1,1,10,2\n3,4,50,1\n", "'prize'"),
+        ("# 9,9,9\nx,y,value\n37,52,1\n", "line 1.*remark"),
         ("name,x,y\nA,37,52\n# B,5,5\nC,49,47\n", "line 3.*remark"),
-        ("9,9\nx,y\n37,52\n", "line 1.*above the table"),
-        ("x,y,type\n1,1,depot\n37,52,customer\n49,47,customer\n", "'type' seems to mark"),
         ("x,y,type\n1,1,robot\n37,52,parcel\n49,47,parcel\n", "'type' set some rows apart"),
         ("x,y,role\n1,1,van\n37,52,shop\n", "'role' set some rows apart"),
         ("x,y,base\n1,1,TRUE\n37,52,FALSE\n49,47,FALSE\n", "'base' set some rows apart"),
         ("x,y,\n1,1,*\n37,52,\n49,47,\n", "column 3 set some rows apart"),
         ("name,x,y\nvan 1,1,1\nshop 1,37,52\nshop 2,49,47\n", "'name' set some rows apart"),
-        ("40 1\n37 52 5\n49 47 3\n12 64 1\n", "line 1 is unlike the rest"),
-        ("3 2 25.5\n37.5 52 5\n49.5 47 3\n12 64 1\n", "line 1 is unlike the rest"),
-        ("40\n37 52\n49 47\n12 64\n", "line 1.*above the table"),
-        ("40,2\nx,y,value\n37,52,1\n49,47,2\n", "line 1.*above the table"),
-        ("Budget: 40\nvehicles = 3\nx,y\n37,52\n49,47\n", "line 1, 2.*above the table"),
-        ("x;y\n1.250;300\n980;1.100\n", "read as a decimal point"),
+        ("x\ty\tvalue\n1.250\t3.000\t5\n9.800\t1.100\t7\n", "read as a decimal point"),
         ("x,y\n1,2\n3,4\n5,1\n9,7\n", "line 5 is the sum"),
-        ("x (deg),y (deg)\n1,2\n3,4\n", "degrees"),
         ("x,y,lat,lon\n1,2,50,8\n3,4,51,9\n", "latitude and longitude were left out"),
         ("x,y,value,kind\n1,2,5,start\n3,4,1,object\n", "a start has no value"),
     ],
@@ -126,8 +118,26 @@ def test_the_command_line_warns_in_one_line(saved, cli):
     [
         (by_numpy(VALUED, header="x y"), "names 2 columns, and the rows have 3"),
         (by_numpy(VALUED[:, [2, 0, 1]]), "counts up"),
+        ("x,y,Prize (EUR)\n1,1,10\n3,4,50\n", "worth; name it value"),
+        ("3 2\n37 52\n49 47\n12 64\n", "line 1 may count"),
+        ("0,1\n37,52\n49,47\n", "line 1 may be pandas"),
+        ("101 37 52\n102 49 47\n104 12 64\n", "rises as ids do"),
+        ("x,y,type\n1,1,depot\n37,52,customer\n49,47,customer\n", "'type' seems to mark"),
+        ("40 1\n37 52 5\n49 47 3\n12 64 1\n", "line 1 is unlike the rest"),
+        ("3 2 25.5\n37.5 52 5\n49.5 47 3\n12 64 1\n", "line 1 is unlike the rest"),
+        ("9,9\nx,y\n37,52\n", "line 1 has numbers above the table"),
+        ("40\n37 52\n49 47\n12 64\n", "line 1 has numbers above the table"),
+        ("40,2\nx,y,value\n37,52,1\n49,47,2\n", "line 1 has numbers above the table"),
+        ("Trip\nBudget: 40\nx,y\n37,52\n49,47\n", "line 2 has numbers above the table"),
+        ("x;y\n1.250;300\n980;1.100\n", "line 2: x is '1.250', whose point may mark"),
+        ("x (deg),y (deg)\n1,2\n3,4\n", "degrees"),
+        ("x (°),y (°)\n1,2\n3,4\n", "degrees"),
+        ("x (°),y (°)\n1,2\n3,4\n".encode("cp1252"), "line 1 has a letter"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,9,9\n", "line 4, 'Total', may be a place"),
+        ("5 7\n8 9\n4 4 1 1 1 1 1\n6 2\n", "line 3 has 7 columns"),
+        ("5 7 1 1\n8 9\n4 4 1 1 1\n6 2\n", "line 3 has 5 columns"),
         (by_numpy(SQUARE), "planned on but not played on"),
-        (as_npy(np.array([[print, 1]], object)), "it holds object"),
+        (as_npy(np.array([[print, 1]], object)), "it holds objects of Python"),
         (as_npy(POINTS)[:-3], "cut off"),
         (as_npy(np.zeros((4, 3))), "a row of x and y"),
     ],
@@ -168,6 +178,22 @@ def test_a_table_of_distances_is_planned_on(saved, content, ids):
     assert (plan.cost, sorted(plan.routes[0])) == (21, list(ids))
 
 
+@pytest.mark.parametrize("save", [np.save, np.savez, np.savez_compressed])
+@pytest.mark.parametrize("name", ["board.npz", "board"])
+def test_any_array_that_can_be_played_can_be_planned(saved, save, name):
+    def holding(array):
+        save(content := io.BytesIO(), array)
+        return saved(content.getvalue(), name)
+
+    corners = [[0, 0], [3, 0], [3, 4]]
+    for array in (corners, [corners]):
+        assert load(holding(array)).objects.tolist() == corners
+        assert plan_routes(holding(array), generations=9).cost == pytest.approx(12)
+    assert plan_routes(holding(SQUARE), generations=9).cost == 21
+    with pytest.raises(InputError, match="holds 2 boards"):
+        plan_routes(holding([corners, corners]))
+
+
 NAMED = ",a,b,c\na,0,3,4\nb,3,0,5\nc,4,5,0\n"
 
 
@@ -192,9 +218,16 @@ def test_a_stray_diagonal_is_named(saved):
         plan_routes(saved(NAMED.replace("3,0", "3,n/a")))
 
 
-def test_rounding_that_wipes_out_the_distances_is_named(saved):
+def test_a_wrong_distance_is_named_by_the_files_own_ids(saved):
+    with pytest.raises(InputError, match="between cities a and c"):
+        plan_routes(saved(NAMED.replace("c,4", "c,6")))
+    with pytest.raises(InputError, match="between cities 1 and 3"):
+        plan_routes(saved("0,3,4\n3,0,5\n6,5,0\n"))
+
+
+def test_rounding_that_wipes_out_the_distances_is_refused(saved):
     path = saved("DIMENSION: 3\nNODE_COORD_SECTION\n1 0.1 0.1\n2 0.4 0.1\n3 0.1 0.5\n", "unit.tsp")
-    with pytest.warns(UserWarning, match="exact=True"):
+    with pytest.raises(InputError, match="exact=True"):
         plan_routes(path, generations=9)
     assert plan_routes(path, generations=9, exact=True).cost == pytest.approx(1.2)
 

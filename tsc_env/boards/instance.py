@@ -28,8 +28,8 @@ class Instance:
     size: Size  # width, height
     walls: np.ndarray | None  # (height, width) bool, or None on an open field
     appear: np.ndarray  # (objects,) time
-    homes: np.ndarray | None = None  # (players, 2) x, y
-    deadline: float | None = None
+    homes: np.ndarray | None  # (players, 2) x, y
+    deadline: float | None
 
     def __init__(
         self,

@@ -46,8 +46,8 @@ class PackedRecipes(NamedTuple):
     appear: np.ndarray  # (recipes, slots)
     starts: np.ndarray  # (recipes, players, 2)
     sites: np.ndarray  # (recipes, cells) int32: on a grid, the cells that can be drawn
-    homes: np.ndarray = np.zeros((0, 0, 2))  # (recipes, players, 2)
-    choice: int = AT_RANDOM
+    homes: np.ndarray  # (recipes, players, 2)
+    choice: int
 
 
 def pack_recipes(

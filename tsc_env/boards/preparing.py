@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..files.text import warn
 from ..guards.checks import (
     InputError,
     brief,
@@ -15,7 +14,7 @@ from ..guards.checks import (
     whole_number,
     with_article,
 )
-from ..guards.limits import MAX_OBJECTS, MAX_PLAYERS
+from ..guards.limits import MAX_MAP_SIDE, MAX_OBJECTS, MAX_PLAYERS, require_memory
 from .formats.movingai import first_starts
 from .homecoming import with_homecoming
 from .recipe import Recipe
@@ -74,6 +73,9 @@ def prepare_boards(
     on_grid = needs_grid or all(board.walls is not None for board in boards)
     if not on_grid and any(board.walls is not None for board in boards):
         raise InputError("instance mixes grids and open fields, whose observations differ")
+    if on_grid:
+        sides = np.minimum([board.size for board in boards], MAX_MAP_SIDE)
+        require_memory("the boards' maps", int(sides.prod(axis=1).sum()), "use fewer boards")
 
     prepared = [prepare_board(request, board, players, on_grid, not given) for board in boards]
     if len({rules_of(board) for board in prepared}) > 1:
@@ -90,11 +92,12 @@ def prepare_board(
     request: BoardRequest, board: Recipe, players: int, on_grid: bool, is_generated: bool = False
 ) -> Recipe:
     given = board
-    for name in ("starts", "home") if board.is_shifted else ():
+    for name in ("starts", "home") if board.is_moved else ():
         if not isinstance(request.given[name], str | None):
-            warn(
-                f"the board's points were shifted to begin at 0, and the option {name} was not, so "
-                "it counts from there; give an Instance to keep your own coordinates"
+            raise InputError(
+                f"the board's points were shifted or projected onto a field, so points in {name} "
+                "could be in your coordinates or the field's. Put the starts in the file, or give "
+                "an Instance, such as tsc_env.load returns, and points in its coordinates"
             )
     if on_grid and board.walls is None:
         board = _as_grid(board)

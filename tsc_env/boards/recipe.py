@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..guards.checks import InputError
+from ..guards.limits import require_memory
 from .validation import (
     Size,
     check_appear,
@@ -19,6 +20,10 @@ from .validation import (
     check_walls,
     enclosing_size,
 )
+
+# What a set costs once it is prepared and packed. Most of a board's share is Python's own objects.
+_BYTES_PER_BOARD = 3000
+_BYTES_PER_OBJECT = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +43,20 @@ class Recipe:
     deadline: float | None = None
     has_depot: bool = False  # Whether the starts that are drawn are all one point.
     goes_back: bool = False  # Whether the starts that are drawn are the homes.
-    is_shifted: bool = False  # Whether its points were moved to bring them onto a field.
+    is_moved: bool = False  # Whether its points were shifted, scaled or projected onto the field.
 
     @property
     def has_home(self) -> bool:
         return self.goes_back or self.homes is not None
+
+
+def require_room_for_boards(boards: int, objects: int) -> None:
+    """Refuse a set that would not fit, before its recipes are made. `objects` is their total."""
+    require_memory(
+        f"a set of {boards:,} boards",
+        _BYTES_PER_BOARD * boards + _BYTES_PER_OBJECT * objects,
+        "use fewer, or give a function that picks one from your array",
+    )
 
 
 def make_recipe(
@@ -55,7 +69,7 @@ def make_recipe(
     walls: Any = None,
     homes: Any = None,
     deadline: Any = None,
-    is_shifted: bool = False,
+    is_moved: bool = False,
 ) -> Recipe:
     """Check the parts that are given, alone and together."""
     objects = None if objects is None else check_objects(objects)
@@ -82,5 +96,5 @@ def make_recipe(
         walls,
         homes=homes,
         deadline=deadline,
-        is_shifted=is_shifted,
+        is_moved=is_moved,
     )

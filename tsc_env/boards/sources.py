@@ -12,7 +12,7 @@ from .formats.choosing import read_recipes
 from .formats.npy import boards_of_array
 from .instance import Instance, as_recipe
 from .preparing import count_players, prepare_board, rules_of
-from .recipe import Recipe
+from .recipe import Recipe, require_room_for_boards
 from .request import BoardRequest
 from .validation import check_grid_size, check_size
 
@@ -30,6 +30,8 @@ def given_boards(instance: Any) -> list[Recipe]:
         return _boards_in(instance)
     if not instance:
         raise InputError("instance is an empty list; give at least one board")
+    coordinates = sum(each.size for each in instance if isinstance(each, np.ndarray))
+    require_room_for_boards(len(instance), coordinates // 2)
     return [board for each in instance for board in _boards_in(each)]
 
 

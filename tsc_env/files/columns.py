@@ -6,7 +6,7 @@ import re
 from ..guards.checks import InputError, brief
 from .numbers import as_number, looks_numeric
 from .rows import Row
-from .text import warn
+from .text import legible, warn
 
 Columns = list[str | None]  # our name for each, or None for one that is left out
 
@@ -23,13 +23,14 @@ _SPELLINGS = {
 }
 _ROW_NUMBERS = re.compile(r"|#|index|no\.?|nr\.?|row|unnamed: 0", re.IGNORECASE)
 _GROUPING = re.compile(r"type|kind|role|class|category|start|depot|home", re.IGNORECASE)
+_WORTH = re.compile(r"(prize|profit|reward|score|worth)s?|points")
 _FEW_GROUPS = 3
 _ADD_HEADER = "give it a header with our names for the columns, such as x,y,value"
 
 
 def column_of(cell: str) -> str | None:
     """Our name for a header such as "X", "# x", "Value (points)" or "x (longitude)"."""
-    name, *remark = (part.strip("#%'\": )]\xa0").lower() for part in re.split(r"[(\[]", cell))
+    name, *remark = _parts_of(cell)
     if name in ("x", "y"):
         words = re.findall("[a-z]+", " ".join(remark))
         return next((_DEGREES[word] for word in words if word in _DEGREES), name)
@@ -59,11 +60,16 @@ def named_columns(header: Row, body: list[Row]) -> Columns:
         elif (
             "kind" not in columns and words & {"start", "depot"} and not _is_unique(entries[index])
         ):
-            warn(
-                f"the column {brief(name)} seems to mark starts or depots, and every row was read "
-                "as an object; name it kind, and write start or object in it"
+            raise InputError(
+                f"the column {brief(name)} seems to mark starts or depots; name it kind and write "
+                "start or object in it, or else delete it"
             )
-        elif words and 2 * sum(map(looks_numeric, words)) > len(words):
+        elif "value" not in columns and _names_worth(name) and _are_numbers(words):
+            raise InputError(
+                f"the column {brief(name)} seems to say what each place is worth; name it value, "
+                "or else delete it"
+            )
+        elif _are_numbers(words):
             is_index = _ROW_NUMBERS.fullmatch(name) and index == 0
             unused += [] if is_index else [label]
         elif _sets_rows_apart(name, entries[index]):
@@ -84,17 +90,22 @@ def named_columns(header: Row, body: list[Row]) -> Columns:
 def unnamed_columns(body: list[Row]) -> Columns:
     """The order is x, y, value, kind, appear, unless that is in doubt."""
     line, cells = body[0]
-    width = max(index for row in body for index, cell in enumerate(row.cells) if cell) + 1
+    widest = max(body, key=_width)
+    width = _width(widest)
     firsts = [as_number(row.cells[0]) for row in body]
     if width > 2 and counts_up(body) and len(body) > 1:
         raise InputError(
             f"line {line}: the first column counts up, so it may be an id or x; {_ADD_HEADER}"
         )
     if width > len(_UNNAMED) or (width > 3 and any(map(looks_numeric, cells[3:4]))):
-        raise InputError(f"line {line} has {width} columns and no names for them; {_ADD_HEADER}")
+        raise InputError(
+            f"line {widest.line} has {width} columns and no names for them; {_ADD_HEADER}"
+        )
     rises = all(low < high and high % 1 == 0 for low, high in itertools.pairwise(firsts))
     if width == 3 and rises and len(body) > 2:
-        warn(f"the first column rises as ids do, and was read as x; {_ADD_HEADER} or id,x,y")
+        raise InputError(
+            f"the first column rises as ids do, so it may be an id or x; {_ADD_HEADER} or id,x,y"
+        )
     return list(_UNNAMED[:width])
 
 
@@ -102,6 +113,24 @@ def counts_up(body: list[Row]) -> bool:
     """Whether the first cells number the rows, from 0 or 1."""
     firsts = [as_number(row.cells[0]) for row in body]
     return any(firsts == list(range(first, first + len(body))) for first in (0, 1))
+
+
+def _parts_of(cell: str) -> list[str]:
+    """A header's name, and what follows it in brackets."""
+    return [part.strip("#%'\": )]\xa0").lower() for part in re.split(r"[(\[]", cell)]
+
+
+def _names_worth(cell: str) -> bool:
+    return bool(_WORTH.fullmatch(_parts_of(cell)[0]))
+
+
+def _width(row: Row) -> int:
+    """Up to its last cell that is filled."""
+    return max(index for index, cell in enumerate(row.cells) if cell) + 1
+
+
+def _are_numbers(words: set[str]) -> bool:
+    return 2 * sum(map(looks_numeric, words)) > len(words)
 
 
 def _choose_axes(header: Row, columns: Columns, entries: list[list[str]]) -> set[int]:
@@ -112,11 +141,13 @@ def _choose_axes(header: Row, columns: Columns, entries: list[list[str]]) -> set
     is_repeat = len(plane) == 2 and pairs[0] in (pairs[1], pairs[1][::-1])
     for index in plane if is_repeat or len(plane) < 2 else globe:
         columns[index] = None
-    if "x" in columns and any(re.search("deg|°", header.cells[i], re.IGNORECASE) for i in plane):
-        warn(
-            "x and y seem to be in degrees, and were read as flat; name them longitude and latitude"
-        )
-    elif "x" in columns and len(globe) == 2:
+    for index in plane if "x" in columns else ():
+        if re.search("deg|°", legible(header.cells[index], header.line), re.IGNORECASE):
+            raise InputError(
+                f"line {header.line}: x and y seem to be in degrees; name them longitude and "
+                "latitude, or to read them as flat, just x and y"
+            )
+    if "x" in columns and len(globe) == 2:
         warn(
             "it has x and y, so latitude and longitude were left out; delete one pair or the other"
         )

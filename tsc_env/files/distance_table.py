@@ -1,6 +1,7 @@
 """A square table of distances, with or without the places' names along its top and side."""
 
 import itertools
+import unicodedata
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..guards.limits import MAX_OBJECTS
 from .columns import names_axes
 from .numbers import NumberReader, as_number, looks_numeric
 from .rows import DELIMITERS, MOST_TITLE_LINES, Row, head_of, split_line, split_rows
+from .text import legible
 
 _LEAST = 3  # Two rows of two numbers are two points.
 
@@ -59,6 +61,8 @@ def _read(rows: list[Row], width: int) -> Distances | None:
         if strays and are_alike and _are_names(top):
             raise InputError(f"line {strays[0]}: the distance from a place to itself must be 0")
         if not strays:
+            for row in rows:
+                legible("".join(row.cells).replace("\n", ""), row.line)
             if has_top and has_side and not are_alike:
                 raise InputError(
                     f"its rows are {brief(side)} and its columns {brief(top)}; a table of "
@@ -76,7 +80,11 @@ def _are_names(cells: list[str]) -> bool:
 def _are_alike(top: list[str], side: list[str]) -> bool:
     """R calls the column of row 1 V1 or X1."""
     is_from_r = [name.lstrip("VX") for name in top] == side
-    return is_from_r or list(map(str.casefold, top)) == list(map(str.casefold, side))
+    return is_from_r or list(map(_folded, top)) == list(map(_folded, side))
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFD", name).casefold()
 
 
 def _ids(names: list[str], count: int) -> list[Any]:

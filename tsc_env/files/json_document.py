@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..guards.checks import InputError, brief, is_whole
+from .text import legible
 
 
 def count_entries(text: str) -> int:
@@ -17,7 +18,7 @@ def parse_document(text: str, kind: str, most_entries: int) -> Any:
     if count_entries(text) > most_entries:
         raise InputError(f"it has more entries than a {kind} within the limits can have")
     try:
-        return json.loads(text, object_pairs_hook=_distinct_keys)
+        return json.loads(legible(text, line=1), object_pairs_hook=_distinct_keys)
     except json.JSONDecodeError as error:
         raise InputError(
             f"line {error.lineno}: the JSON is damaged or cut off ({error.msg})"

@@ -27,8 +27,9 @@ class NumberReader:
     def __init__(self) -> None:
         self._first: dict[str, str] = {}  # where each decimal mark was first seen
         self._doubt: str | None = None
-        self._comma_is_certain = self._point_is_certain = self._has_whole = False
-        self._dotted: str | None = None
+        self._comma_is_certain = self._point_is_certain = False
+        self._dotted: dict[str, str] = {}  # by column: where it first has a number such as 1.250
+        self._with_whole: set[str] = set()  # the columns that have whole numbers
 
     def read(self, text: str, line: int, what: str) -> float:
         tidy, where = _tidy(text), f"line {line}: {what} is"
@@ -45,19 +46,26 @@ class NumberReader:
         elif "," in tidy:
             self._comma_is_certain = True
         if _MAYBE_DOTTED_THOUSANDS.fullmatch(tidy):
-            self._dotted = self._dotted or f"{where} {brief(text)}"
+            self._dotted.setdefault(what, f"{where} {brief(text)}")
         elif "." in tidy or abs(number) >= 1000:
             self._point_is_certain = True
-        self._has_whole |= tidy.isdigit() and abs(number) > 1
+        if tidy.isdigit() and abs(number) > 1:
+            self._with_whole.add(what)
         return number
 
     def doubt_points(self) -> None:
         """For a file from where a point may stand between thousands, as in 1.250."""
-        if self._dotted and self._has_whole and not self._point_is_certain:
-            warn(
-                f"{self._dotted}, and its point was read as a decimal point; if it stands between "
-                "thousands, write the numbers without it"
-            )
+        if self._point_is_certain or not self._dotted or not self._with_whole:
+            return
+        fix = "if it stands between thousands, write the numbers without it"
+        for what, where in self._dotted.items():
+            if what in self._with_whole:  # A program that writes 1.250 would not write 980.
+                raise InputError(
+                    f"{where}, whose point may mark decimals or thousands; {fix}, and otherwise "
+                    "add a 0 to this one"
+                )
+        first = next(iter(self._dotted.values()))
+        warn(f"{first}, and its point was read as a decimal point; {fix}")
 
     def finish(self) -> None:
         """Refuse the file if its numbers could have been meant another way."""

@@ -1,7 +1,7 @@
 """Decides from evidence how a table is laid out: its delimiter, its header and its rows.
 
-Clear evidence is followed in silence. Where it is not clear, the file is refused, or the user is
-told what was assumed.
+Clear evidence is followed in silence. Where it is not clear, the file is refused. The user is told
+what was left out.
 """
 
 import itertools
@@ -23,7 +23,6 @@ _SETTING = re.compile(
     re.IGNORECASE,
 )
 _MOST_LISTED = 5
-REMARKED = "marked as a remark, and left out; delete the mark to use such a row, or else the row"
 
 
 @dataclass(frozen=True)
@@ -53,11 +52,7 @@ def find_layout(text: str, most_rows: int) -> TableLayout:
     else:
         header = _with_row_names(header, body)
         columns = named_columns(header, body)
-    name_lines(
-        [row for row in above if _holds_data(row, len(columns), len(body))],
-        "above the table, and left out; move a place into the table, give a setting as an option, "
-        "and delete the rest",
-    )
+    _check_above(above, len(columns), len(body))
     _check_widths(columns, body)
     _check_totals(columns, body)
     return TableLayout(delimiter, columns, body)
@@ -131,9 +126,8 @@ def _without_remarks(header: Row | None, body: list[Row]) -> list[Row]:
         if is_named and len(row.cells) >= width - 1 and (is_usual or row.cells[0][1:2].isdigit())
     ]
     lines = {row.line for row in kept}
-    name_lines(
-        [r for r in like_rows if r.line not in lines and len(r.unmarked().cells) <= width],
-        REMARKED,
+    name_remarked(
+        [r for r in like_rows if r.line not in lines and len(r.unmarked().cells) <= width]
     )
     return [row for row in body if not row.is_marked or row.line in lines]
 
@@ -146,22 +140,17 @@ def _without_made_up_header(above: list[Row], body: list[Row]) -> list[Row]:
         if is_like_header and not all(map(_PLACEHOLDER.fullmatch, title.cells)):
             raise _unknown_header(title)
     if rest and first.cells == list(map(str, range(len(first.cells)))):
-        is_header = all("." in cell for row in rest for cell in row.cells[:2])
+        if not all("." in cell for row in rest for cell in row.cells[:2]):
+            raise _doubtful_place(first, "may be pandas' numbers for the columns")
         warn(
-            f"line {first.line} looks like pandas' numbers for the columns, and was read as "
-            f"{'a header' if is_header else 'a place'}; give the file a header such as x,y"
+            f"line {first.line} looks like pandas' numbers for the columns, and was read as a "
+            "header; give the file a header such as x,y"
         )
-        return rest if is_header else body
+        return rest
     if len(rest) > 1 and first.cells[:2] == [str(len(rest)), str(len(rest[0].cells))]:
-        warn(
-            f"line {first.line} may count the rows and columns, and was read as a place; "
-            "delete it if so, or else give the file a header such as x,y"
-        )
-    elif _is_unlike(first, rest):
-        warn(
-            f"line {first.line} is unlike the rest, so it may hold counts or a budget, and was "
-            "read as a place; delete it if so, or else give the file a header such as x,y"
-        )
+        raise _doubtful_place(first, "may count the rows and columns")
+    if _is_unlike(first, rest):
+        raise _doubtful_place(first, "is unlike the rest, so it may hold counts or a budget")
     return body
 
 
@@ -173,6 +162,17 @@ def _is_unlike(first: Row, rest: list[Row]) -> bool:
     is_count = as_number(first.cells[0]) == len(rest)
     fractions = sum(as_number(row.cells[0]) % 1 > 0 for row in rest)
     return (len(widths) == 1 and own not in widths) or (is_count and 2 * fractions > len(rest))
+
+
+def _check_above(above: list[Row], width: int, rows: int) -> None:
+    with_data = [row for row in above if _holds_data(row, width, rows)]
+    for row in with_data:
+        if not row.is_marked:
+            raise InputError(
+                f"line {row.line} has numbers above the table, which we would ignore; move a place "
+                "into the table, give a setting as an option, and put # before the rest"
+            )
+    name_remarked(with_data)
 
 
 def _holds_data(row: Row, width: int, rows: int) -> bool:
@@ -227,9 +227,9 @@ def _check_totals(columns: Columns, body: list[Row]) -> None:
                     f"line {row.line}: {brief(label)} marks a row of totals; delete that row"
                 )
             if row.cells[0] == label and (is_last or "sub" in label.lower()):
-                warn(
-                    f"line {row.line}, {brief(label)}, was read as a place; delete it if it holds "
-                    "totals, or else move it up"
+                raise InputError(
+                    f"line {row.line}, {brief(label)}, may be a place or hold totals; delete it "
+                    "if it holds totals, or else rename it"
                 )
         elif is_last and is_sum and count > 2 and all(numbers):
             warn(
@@ -243,15 +243,25 @@ def _are_close(numbers: list[float], others: list[float]) -> bool:
     return all(math.isclose(a, b, rel_tol=5e-3) for a, b in zip(numbers, others, strict=True))
 
 
-def name_lines(rows: list[Row], fate: str) -> None:
+def name_remarked(rows: list[Row]) -> None:
+    """Warn of rows of numbers that are passed over because they are marked as remarks."""
     if rows:
         listed = ", ".join(str(row.line) for row in rows[:_MOST_LISTED])
         more = f" and {len(rows) - _MOST_LISTED} more" if len(rows) > _MOST_LISTED else ""
-        warn(f"line {listed}{more}: numbers that are {fate}")
+        warn(
+            f"line {listed}{more}: numbers that are marked as a remark, and left out; delete the "
+            "mark to use such a row, or else the row"
+        )
 
 
 def _begins_with_numbers(row: Row) -> bool:
     return len(row.cells) >= 2 and all(map(looks_numeric, row.cells[:2]))
+
+
+def _doubtful_place(row: Row, doubt: str) -> InputError:
+    return InputError(
+        f"line {row.line} {doubt}; delete it if so, or else give the file a header such as x,y"
+    )
 
 
 def _unknown_header(row: Row) -> InputError:

@@ -1,6 +1,5 @@
 """The one way that we open and write text."""
 
-import codecs
 import contextlib
 import gzip
 import os
@@ -13,19 +12,17 @@ from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
+import webencodings
+
 from ..guards.checks import InputError, InputWarning, brief
 from ..guards.limits import MAX_FILE_BYTES
+from .foreign import refuse_foreign
 
 FilePath = str | os.PathLike[str]
 
 _NAMES = ContextVar("file", default="")
 _FILLED_LINE = re.compile(r"\S.*")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_UNREAD = "\N{REPLACEMENT CHARACTER}"  # what stands for a byte that could not be decoded
 
 
 @contextlib.contextmanager
@@ -58,17 +55,30 @@ def is_stream(path: Path) -> bool:
 
 
 def read_text(path: FilePath) -> str:
-    """A file's text with \\n for line ends, whatever its encoding, and gzipped or not."""
+    """A file's text with \\n for line ends, gzipped or not."""
     return as_text(read_bytes(path))
 
 
 def as_text(content: bytes) -> str:
-    text = _decode(content)
+    """Of UTF-8, or UTF-16 with its mark. Of a code page only the letters in ASCII are read."""
+    refuse_foreign(content)
+    text, _ = webencodings.decode(content, "utf-8")
     if "\0" in text:
-        raise InputError("this is not a text file; from a spreadsheet, save as CSV")
+        raise InputError("this is not a text file, or not in an encoding that we read; use UTF-8")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
+    return text
+
+
+def legible(text: str, line: int) -> str:
+    """For text that is put to use, such as a name. A remark may have letters that were not read."""
+    if (place := text.find(_UNREAD)) >= 0:
+        line += text.count("\n", 0, place)
+        raise InputError(
+            f"line {line} has a letter that is not in UTF-8, and we would have to guess it; "
+            "save the file as UTF-8, which a spreadsheet calls CSV UTF-8"
+        )
     return text
 
 
@@ -129,17 +139,3 @@ def read_bytes(path: FilePath) -> bytes:
         verb = "unpacks to" if is_packed else "is"
         raise InputError(f"the file {verb} more than the limit of {MAX_FILE_BYTES // 2**20} MB")
     return content
-
-
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:256]
-    if encoding is None and head.count(0) > len(head) // 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise InputError(f"the file is not text, or is cut-off {encoding.upper()}") from None
-    # Code pages differ only outside ASCII, and there we read nothing but remarks.
-    return content.decode("cp1252", errors="replace")

@@ -9,11 +9,11 @@ from ..boards.formats.choosing import format_of, is_array, parse_recipe, read_re
 from ..boards.formats.movingai import parse_starts, with_starts
 from ..boards.formats.npy import board_of_array, is_distances, read_array
 from ..boards.formats.orienteering import Orienteering, parse_orienteering
-from ..boards.formats.tsplib import parse_cities
+from ..boards.formats.tsplib import geo_map, parse_cities
 from ..boards.instance import as_recipe
 from ..boards.recipe import Recipe
 from ..boards.validation import check_objects, check_placement, check_starts, check_walls
-from ..files.coordinates import project, within_limit
+from ..files.coordinates import within_limit
 from ..files.distance_table import parse_distances
 from ..files.text import (
     as_text,
@@ -71,6 +71,7 @@ __all__ = [
     "format_of",
     "format_replay",
     "game_settings",
+    "geo_map",
     "is_array",
     "is_distances",
     "is_dotted_path",
@@ -90,7 +91,6 @@ __all__ = [
     "parse_starts",
     "play",
     "policy_moves",
-    "project",
     "read_array",
     "read_bytes",
     "read_recipe",

@@ -9,7 +9,7 @@ from ...files.coordinates import onto_field, project
 from ...files.distance_table import parse_distances
 from ...files.numbers import NumberReader, as_number
 from ...files.table_layout import find_layout
-from ...files.text import warn
+from ...files.text import legible, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_OBJECTS, MAX_PLAYERS
 from ..recipe import Recipe, make_recipe
@@ -28,7 +28,7 @@ class Listing(NamedTuple):
             return None
         ids: dict[str, int] = {}
         for line, cells in sorted(self.records, key=lambda row: _is_start(row[1], row[0])):
-            name = cells.get("id", "")
+            name = legible(cells.get("id", ""), line)
             if not name or name in ids:
                 problem = f"{brief(name)} is also on line {ids[name]}" if name else "is missing"
                 raise InputError(f"line {line}: the id {problem}")
@@ -76,7 +76,7 @@ def parse_listing(text: str, needs_values: bool = True) -> Listing:
         starts=places[starts] if starts.any() else None,
         values=values if needs_values and "value" in layout.columns else None,
         appear=appear,
-        is_shifted=is_shifted,
+        is_moved=is_shifted or axes[0] != "x",
     )
     return Listing(board, records, values if "value" in layout.columns else None)
 

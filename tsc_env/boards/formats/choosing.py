@@ -3,13 +3,14 @@
 import re
 from pathlib import Path
 
+from ...files.foreign import PICKLE
 from ...files.text import FilePath, as_text, at_home, naming, read_bytes
 from ...guards.checks import InputError
 from ..recipe import Recipe
 from .board_csv import parse_csv
 from .board_json import parse_json, write_board
 from .movingai import parse_map, parse_scenario
-from .npy import MAGIC, read_boards
+from .npy import board_of_array, is_from_numpy, read_array, read_boards
 from .orienteering import is_orienteering, parse_orienteering_board
 from .tsplib import parse_tsplib
 
@@ -18,6 +19,7 @@ _SUFFIXES = {
     **dict.fromkeys((".csv", ".tsv"), "csv"),
     **{f".{name}": name for name in ("json", "map", "scen")},
     **dict.fromkeys((".npy", ".npz"), "npy"),
+    **dict.fromkeys((".pkl", ".pickle"), "pickle"),
 }
 _SIGNS = {
     "json": r"\A\s*[{\[]",
@@ -55,10 +57,7 @@ def read_recipes(path: FilePath) -> list[Recipe]:
 
 def parse_recipe(path: FilePath, content: bytes) -> Recipe:
     if is_array(path, content):
-        first, *others = read_boards(content)
-        if others:
-            raise InputError(f"it holds {len(others) + 1:,} boards; give a set as instance=")
-        return first
+        return board_of_array(read_array(content))
     kind = format_of(path, text := as_text(content))
     if kind == "scen":
         return parse_scenario(text, at_home(path).parent)
@@ -66,7 +65,7 @@ def parse_recipe(path: FilePath, content: bytes) -> Recipe:
 
 
 def is_array(path: FilePath, content: bytes) -> bool:
-    return content.startswith(MAGIC) or format_by_name(path) == "npy"
+    return is_from_numpy(content) or format_by_name(path) == "npy"
 
 
 def format_by_name(path: FilePath) -> str | None:
@@ -75,6 +74,8 @@ def format_by_name(path: FilePath) -> str | None:
 
 def format_of(path: FilePath, text: str) -> str:
     """By the file's ending if we know it, and otherwise by how it begins."""
+    if format_by_name(path) == "pickle":  # The oldest kind is text.
+        raise InputError(PICKLE)
     flags = re.IGNORECASE | re.MULTILINE
     signs = (kind for kind, sign in _SIGNS.items() if re.search(sign, text[:4096], flags))
     kind = format_by_name(path) or next(signs, "csv")

@@ -7,13 +7,14 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from ...files.numbers import read_count
-from ...files.text import naming, numbered_lines, read_text, warn
+from ...files.text import legible, naming, numbered_lines, read_text, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAP_SIDE, MAX_PLAYERS
 from ..recipe import Recipe, make_recipe
 from ..validation import at_points, frozen, label_regions
 
-_FREE, _BLOCKED = ".GS", "@OTW"
+_FREE = ".GSE"  # The League of Robot Runners' warehouses add E, a delivery point.
+_BLOCKED = "@OTW"
 _STRANGE_CELL = re.compile(f"[^{_FREE}{_BLOCKED}]")
 _MOST_HEADER_LINES = 50
 
@@ -35,6 +36,8 @@ def parse_map(text: str) -> Recipe:
     rows: list[str] = []
     for line, content in lines:
         row = content.strip()
+        if row.startswith("#") and (" " in row or len(rows) == sides["height"]):
+            continue  # It is a remark, and no row that draws its walls as #.
         if len(rows) == sides["height"]:
             raise InputError(f"line {line}: there are more rows than the height, {len(rows)}")
         if len(row) != sides["width"]:
@@ -116,7 +119,7 @@ def parse_starts(text: str) -> tuple[str, tuple[int, int], np.ndarray]:
             read_count(cell, line, name, 0, MAX_MAP_SIDE)
             for cell, name in zip(cells[-7:-3], names, strict=True)
         )
-        maps.add((" ".join(cells[1:-7]), (width, height)))
+        maps.add((legible(" ".join(cells[1:-7]), line), (width, height)))
         if len(maps) > 1:
             raise InputError(f"line {line} is for another map than the rows before it")
         starts.append((x, y))

@@ -2,35 +2,41 @@
 
 import io
 import math
+import re
 import zipfile
 
 import numpy as np
 
 from ...files.coordinates import onto_field
+from ...files.foreign import PICKLE, refuse_foreign
 from ...guards.checks import InputError
 from ...guards.limits import MAX_FILE_BYTES
-from ..recipe import Recipe, make_recipe
+from ..recipe import Recipe, make_recipe, require_room_for_boards
 from ..validation import check_objects
 
-MAGIC = b"\x93NUMPY"
+_MAGIC = b"\x93NUMPY"
 _ZIP = b"PK"
+_FIRST_MEMBER_IS_NPY = re.compile(rb"PK\x03\x04.{26}[^\0]*\.npy", re.DOTALL)
+
+
+def is_from_numpy(content: bytes) -> bool:
+    return content.startswith(_MAGIC) or bool(_FIRST_MEMBER_IS_NPY.match(content[:512]))
 
 
 def read_array(content: bytes) -> np.ndarray:
-    """A table of numbers."""
-    array = _read_numbers(content)
-    if array.ndim != 2:
-        hint = ". Give a set of boards as instance=" if array.ndim == 3 else ""
+    """The one table of numbers in a .npy or .npz file: a board's points, or distances."""
+    arrays = _read_arrays(content)
+    if (count := sum(map(_count_boards, arrays))) > 1:
         raise InputError(
-            f"it holds {array.dtype} shaped {array.shape}; "
-            f"save numbers, with a row for each place{hint}"
+            f"it holds {count:,} boards; give a set as instance=, or take one out with numpy"
         )
-    return array
+    return arrays[0].reshape(arrays[0].shape[-2:])
 
 
 def read_boards(content: bytes) -> list[Recipe]:
     """Those of a .npy or .npz file."""
-    arrays = _read_archive(content) if content.startswith(_ZIP) else [_read_numbers(content)]
+    arrays = _read_arrays(content)
+    require_room_for_boards(sum(map(_count_boards, arrays)), sum(a.size for a in arrays) // 2)
     return [board for array in arrays for board in boards_of_array(array)]
 
 
@@ -38,11 +44,7 @@ def boards_of_array(array: np.ndarray) -> list[Recipe]:
     """One board from (objects, 2), or a set of them from (boards, objects, 2)."""
     if array.ndim == 2:
         return [board_of_array(array)]
-    if array.ndim != 3 or array.shape[2] != 2 or not array.size:
-        raise InputError(
-            f"it is shaped {array.shape}; a board is (objects, 2), "
-            "and a set of boards is (boards, objects, 2)"
-        )
+    require_room_for_boards(_count_boards(array), array.size // 2)
     boards = []
     for index, points in enumerate(array):
         try:
@@ -50,6 +52,23 @@ def boards_of_array(array: np.ndarray) -> list[Recipe]:
         except InputError as error:
             raise InputError(f"board {index}: {error}") from None
     return boards
+
+
+def _count_boards(array: np.ndarray) -> int:
+    if array.ndim == 2:
+        return 1
+    if array.ndim != 3 or array.shape[2] != 2 or not array.size:
+        raise InputError(
+            f"it is shaped {array.shape}; a board is (objects, 2), "
+            "and a set of boards is (boards, objects, 2)"
+        )
+    return len(array)
+
+
+def _read_arrays(content: bytes) -> list[np.ndarray]:
+    if not is_from_numpy(content):
+        refuse_foreign(content)
+    return _read_archive(content) if content.startswith(_ZIP) else [_read_numbers(content)]
 
 
 def _read_archive(content: bytes) -> list[np.ndarray]:
@@ -80,6 +99,8 @@ def _read_numbers(content: bytes) -> np.ndarray:
         shape, is_by_column, dtype = read(file)
     except Exception:  # Its parser raises many kinds.
         raise InputError("the file is damaged, or is not an array that numpy.save wrote") from None
+    if dtype.hasobject:
+        raise InputError(f"it holds objects of Python, so {PICKLE}")
     if dtype.kind not in "iuf" or not shape:
         raise InputError(
             f"it holds {dtype} shaped {shape}; save numbers, with a row for each place"
@@ -87,7 +108,7 @@ def _read_numbers(content: bytes) -> np.ndarray:
     if min(shape) < 0 or len(content) - file.tell() != math.prod(shape) * dtype.itemsize:
         raise InputError("the file is cut off, or holds more than one array")
     numbers = np.frombuffer(content, dtype, offset=file.tell())
-    return numbers.reshape(shape, order="F" if is_by_column else "C").astype(np.float64, order="C")
+    return numbers.reshape(shape, order="F" if is_by_column else "C")
 
 
 def is_distances(array: np.ndarray) -> bool:
@@ -101,4 +122,4 @@ def board_of_array(array: np.ndarray) -> Recipe:
             "A square table of distances can be planned on but not played on"
         )
     objects, is_shifted = onto_field(check_objects(array))
-    return make_recipe(objects=objects, is_shifted=is_shifted)
+    return make_recipe(objects=objects, is_moved=is_shifted)

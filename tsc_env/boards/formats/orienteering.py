@@ -14,7 +14,7 @@ from ...files.columns import names_axes
 from ...files.coordinates import onto_field, within_limit
 from ...files.numbers import NumberReader, as_number, looks_numeric, read_count
 from ...files.rows import MOST_TITLE_LINES, Row
-from ...files.table_layout import REMARKED, name_lines
+from ...files.table_layout import name_remarked
 from ...files.text import numbered_lines, warn
 from ...guards.checks import InputError, brief
 from ...guards.limits import MAX_MAGNITUDE, MAX_OBJECTS, MAX_PLAYERS
@@ -45,7 +45,7 @@ def parse_orienteering(text: str) -> tuple[np.ndarray, Orienteering]:
     rows = list(itertools.islice(_rows(text), _MOST_PLACES + MOST_TITLE_LINES))
     if len(rows) == _MOST_PLACES + MOST_TITLE_LINES:
         raise InputError(f"it has more than the limit of {_MOST_PLACES:,} places")
-    name_lines([row for row in rows if row.is_marked], REMARKED)
+    name_remarked([row for row in rows if row.is_marked])
     rows, numbers = [row for row in rows if not row.is_marked], NumberReader()
     if is_chao := _is_chao(rows):
         keys, body = _chao_header(rows)
@@ -86,7 +86,7 @@ def orienteering_board(points: np.ndarray, terms: Orienteering, ids: list[int]) 
         starts=places[[terms.start] * terms.players],
         homes=places[terms.home],
         deadline=terms.deadline,
-        is_shifted=is_shifted,
+        is_moved=is_shifted,
     )
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ METRICS = ("EUC_2D", "CEIL_2D", "ATT", "GEO", "EXPLICIT")
 
 # A line that starts with a letter is a key and its value, or the name of a section.
 _KEYWORD = re.compile(r"^[^\S\n]*([A-Za-z]\w*)[^\S\n]*:?(.*)", re.MULTILINE)
+_REMARK = re.compile(r"[#%](?<!\S.).*")  # from a mark that begins a word, to the end of its line
 _MOST_KEYWORDS = 1000
 _SKIPPED_SECTIONS = ("DISPLAY_DATA_SECTION",)
 _CONSTRAINTS = {
@@ -64,23 +65,24 @@ def parse_tsplib(text: str) -> Recipe:
         raise InputError(
             "it has a distance matrix but no coordinates, so it can be planned on but not played on"
         )
-    points = cities.coordinates
-    if cities.metric == "GEO":
-        points = project(*geo_degrees(points).T)
+    is_geo = cities.metric == "GEO"
+    points = geo_map(cities.coordinates) if is_geo else cities.coordinates
     if cities.orienteering is None:
         objects, is_shifted = onto_field(points)
-        return make_recipe(objects=objects, is_shifted=is_shifted)
+        return make_recipe(objects=objects, is_moved=is_shifted or is_geo)
+    ours = "on a flat map" if is_geo else "exact"
     warn(
-        "its published totals are for rounded distances, and a game's are exact, so they may "
+        f"its published totals are for rounded distances, and a game's are {ours}, so they may "
         "differ; a plan for the game needs exact=True or --exact"
     )
     # The deadline is in the metric's own unit.
     points = points / math.sqrt(10) if cities.metric == "ATT" else points
-    return orienteering_board(points, cities.orienteering, cities.ids)
+    board = orienteering_board(points, cities.orienteering, cities.ids)
+    return replace(board, is_moved=True) if cities.metric in ("GEO", "ATT") else board
 
 
 def parse_cities(text: str) -> TsplibProblem:
-    entries = _split(text)
+    entries = _split(_REMARK.sub("", text))
     kind = _word(entries, "TYPE", "OP" if "NODE_SCORE_SECTION" in entries else "TSP")
     _refuse_other_problems(entries, kind)
     if "DIMENSION" not in entries:
@@ -108,6 +110,11 @@ def geo_degrees(coordinates: np.ndarray) -> np.ndarray:
     """GEO's DDD.MM, degrees and minutes, as degrees."""
     degrees = np.trunc(coordinates)
     return degrees + (coordinates - degrees) * 5 / 3
+
+
+def geo_map(coordinates: np.ndarray) -> np.ndarray:
+    """GEO's cities on the flat map that a game is played on, in kilometres."""
+    return project(*geo_degrees(coordinates).T)
 
 
 def _split(text: str) -> dict[str, _Entry]:
@@ -151,7 +158,10 @@ def _refuse_other_problems(entries: dict[str, _Entry], kind: str) -> None:
         if kind == "OP" and key in _OPLIB_KEYS:
             continue
         if key in _UNUSED_KEYS:
-            warn(f"line {entry.line}: {key} was left out; delete it, and give it as an option")
+            raise InputError(
+                f"line {entry.line}: it has {key}, which we would ignore; put # before it, and "
+                "give what it sets as an option"
+            )
         known = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", *_SKIPPED_SECTIONS)
         if key.endswith("_SECTION") and key not in known:
             raise InputError(f"line {entry.line}: it has a {key}, which we would ignore")
@@ -212,10 +222,9 @@ def _read_scores(section: _Entry, ids: list[int], numbers: NumberReader) -> np.n
 
 
 def _lines_of(section: _Entry) -> Iterator[tuple[int, str, list[str]]]:
-    """The number, text and first few cells of each that is no remark."""
+    """The number, text and first few cells of each."""
     for offset, text in numbered_lines(section.value + section.body):
-        if not text.lstrip().startswith("#"):
-            yield section.line + offset - 1, text, text.split(maxsplit=3)
+        yield section.line + offset - 1, text, text.split(maxsplit=3)
 
 
 def _read_matrix(section: _Entry, count: int, layout: str) -> np.ndarray:
