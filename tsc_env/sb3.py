@@ -1,7 +1,6 @@
 """A Stable-Baselines3 `VecEnv` over the native batch. It needs the `train` extra."""
 
 import time
-import warnings
 from collections.abc import Callable
 from typing import Any, Unpack
 
@@ -69,9 +68,7 @@ class Sb3VecEnv(VecEnv):
     ) -> None:
         one_of("mask in an Sb3VecEnv", options.get("mask") or "info", ["info"])
         if options.get("autoreset_mode") not in (None, AutoresetMode.SAME_STEP, "SameStep"):
-            warnings.warn(
-                "an Sb3VecEnv always resets in the same step; drop autoreset_mode", stacklevel=2
-            )
+            raise InputError("an Sb3VecEnv always resets in the same step; drop autoreset_mode")
         given: Any = {**options, "mask": "info", "autoreset_mode": AutoresetMode.DISABLED}
         self.batch: BatchEnv | GymnasiumVectorEnv = (
             Forms(scenario).batch_env(games, **given)

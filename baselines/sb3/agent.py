@@ -3,7 +3,6 @@
 import contextlib
 import inspect
 import pickle
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,11 +12,12 @@ import numpy as np
 from gymnasium import spaces
 
 from tsc_env import Encoder, InputError, PolicyAgent, State
-from tsc_env.internal.toolbox import InputWarning, naming
-from tsc_env.kit import FilePath, Move, check_seat, flag, refuse_rules, refuse_unknown
+from tsc_env.internal.toolbox import naming
+from tsc_env.kit import FilePath, Move, brief, check_seat, flag, refuse_rules, refuse_unknown
 
 from .saved import Normalizer, as_parts, file_named, load_model, load_normalizer
 from .showing import Frames, Misfit, Presenter
+from .stacking import BY_SB3
 
 _SHOWN_RULES = "home", "deadline", "travel_cost", "speeds"  # Each makes our observations longer.
 
@@ -33,12 +33,16 @@ class _Memory:
 class Sb3(PolicyAgent):
     """The Stable-Baselines3 model saved at `path`. Loading unpickles it, so trust the file.
 
-    `normalize` is the file that its `VecNormalize` saved. Stacked frames, flattened observations
-    and a recurrent state are found from the model. One that was trained on `Sb3VecEnv` also knows
-    its `observation`, `actions`, `nearest`, `sight`, `max_dt` and `reach`. For any other, give
-    those that it had. A smaller board is padded to `objects`. Unless it is `deterministic`, it
-    draws each move by its odds, from the game's seed. `rules` names the extra rules that it may be
-    shown, as in "ties+travel_cost", in place of those that it trained with.
+    `normalize` is the file that its `VecNormalize` saved. Flattened observations and a recurrent
+    state are found from the model. So are stacked frames, if only one way of stacking fits it.
+    Otherwise it is refused until `stacking` names one, such as "VecFrameStack" or
+    "FrameStackObservation"; the refusal lists those that fit.
+
+    A model that was trained on `Sb3VecEnv` also knows its `observation`, `actions`, `nearest`,
+    `sight`, `max_dt` and `reach`. For any other, give those that it had. A smaller board is padded
+    to `objects`. Unless it is `deterministic`, it draws each move by its odds, from the game's
+    seed. `rules` names the extra rules that it may be shown, as in "ties+travel_cost", in place of
+    those that it trained with.
     """
 
     def __init__(
@@ -48,6 +52,7 @@ class Sb3(PolicyAgent):
         nearest: int | None = None,
         *,
         normalize: FilePath | bool | None = None,
+        stacking: str | None = None,
         sight: float | None = None,
         max_dt: float | None = None,
         reach: float | None = None,
@@ -57,6 +62,8 @@ class Sb3(PolicyAgent):
         rules: str | Sequence[str] | None = None,
     ) -> None:
         self.deterministic = flag("deterministic", deterministic)
+        if not isinstance(stacking, str | None):
+            raise InputError(f"stacking must be a name, such as {BY_SB3}; got {brief(stacking)}")
         self.rules = None if rules is None else _rule_names(rules)
         given = {"actions": actions, "nearest": nearest, "sight": sight}
         given |= {"max_dt": max_dt, "reach": reach}
@@ -74,14 +81,13 @@ class Sb3(PolicyAgent):
                 normalizer = load_normalizer(self.files[1])
         with naming(self.files[0]):
             self._check_model(bool(normalizer.spreads), may_differ=normalize is False)
-        self._presenter = Presenter(self._saved, normalizer)
-        if self._saved.is_doubtful and sight is None:
-            warnings.warn(
-                f"{self.files[0]} does not tell whether it last trained on the Sb3VecEnv that it "
-                f"was made with, which had sight={self.sight}. If it did not, give its sight",
-                InputWarning,
-                stacklevel=2,
-            )
+            if self._saved.is_doubtful and sight is None and self.sight is not None:
+                raise InputError(
+                    "this model does not tell whether it last trained on the Sb3VecEnv that it was "
+                    f"made with, which had sight={self.sight:g}; give the sight that it last had, "
+                    "or if it saw everything, one that is wider than the board"
+                )
+        self._presenter = Presenter(self._saved, normalizer, stacking)
         self._is_masked = "action_masks" in inspect.signature(self._model.predict).parameters
         # By seat: the last step that it saw, with its memory before and after.
         self._memories: dict[int, tuple[int, _Memory, _Memory]] = {}

@@ -15,7 +15,7 @@ from tsc_env import InputError
 from tsc_env.internal.toolbox import at_home, naming
 from tsc_env.kit import FilePath
 
-from .stacking import find_stacking
+from .stacking import find_stackings
 
 Parts = dict[str, np.ndarray]  # an observation that is no dict has the one part "observation"
 # A model's other attributes are not unpickled: a user may have hung anything on it.
@@ -139,9 +139,10 @@ def _note_on(array: Any) -> dict[str, Any]:
 
 
 def _ends_with(seen: np.ndarray, frame: np.ndarray | None) -> bool:
-    if frame is None or (stacking := find_stacking(frame, seen.shape)) is None:
+    if frame is None:
         return False
-    return np.array_equal(stacking.newest(seen), frame)
+    ways = find_stackings(frame, seen.shape).values()
+    return any(np.array_equal(way.newest(seen), frame) for way in ways)
 
 
 def _looks_normalized(last_seen: Parts, original: Parts) -> bool:

@@ -1,6 +1,7 @@
 """A saved model is shown exactly what it trained on, or is refused with the reason."""
 
 import copy
+import re
 import threading
 
 import gymnasium
@@ -128,18 +129,98 @@ def test_entities_and_encoders_are_shown_as_in_training(observation, policy, wra
         ({"observation": "entities"}, gymnasium.wrappers.FlattenObservation, "MlpPolicy", None),
         ({"observation": Facts(), "mask": "info"}, lambda env: env, "MultiInputPolicy", None),
         ({"observation": Facts()}, gymnasium.wrappers.FlattenObservation, "MlpPolicy", None),
-        (
-            {"mask": "info"},
-            lambda env: gymnasium.wrappers.FrameStackObservation(env, 3),
-            "MlpPolicy",
-            {},
-        ),
     ],
 )
 def test_so_are_those_of_gymnasium(options, wrapper, policy, given, tmp_path):
     model = trained(single(wrapper, **SMALL, **options), policy)
     given = {"observation": options["observation"]} if given is None else given
     assert_shown_the_same(model, make_agent("sb3", **saved(model, tmp_path), nearest=4, **given))
+
+
+GYMNASIUMS = {
+    "flatten": gymnasium.wrappers.FlattenObservation,
+    "stack": lambda env: gymnasium.wrappers.FrameStackObservation(env, 3),
+    "zeros": lambda env: gymnasium.wrappers.FrameStackObservation(env, 3, padding_type="zero"),
+}
+STACKINGS = {
+    "stack flatten": "FrameStackObservation",
+    "zeros flatten": "FrameStackObservation+zero",
+    "flatten stack": "FrameStackObservation",
+    "flatten zeros": "FrameStackObservation+zero",
+    "flatten stack flatten": "FrameStackObservation+flat",
+    "flatten zeros flatten": "FrameStackObservation+flat+zero",
+    "flatten vec": "VecFrameStack",
+    "stack": "FrameStackObservation",
+    "zeros": "FrameStackObservation+zero",
+}
+
+
+def wrapped(wrappers, **options):
+    """`wrappers` are named from the inside out."""
+
+    def wrap(env):
+        for name in wrappers.removesuffix("vec").split():
+            env = GYMNASIUMS[name](env)
+        return env
+
+    env = single(wrap, **SMALL, **options)
+    return vec.VecFrameStack(env, 3) if wrappers.endswith("vec") else env
+
+
+@pytest.mark.parametrize("wrappers", STACKINGS)
+@pytest.mark.parametrize(
+    ("observation", "mask"),
+    [("flat", "info"), ("flat", None), ("entities", "info"), (Facts(), None)],
+    ids=["one part", "with its mask", "entities", "an encoder"],
+)
+def test_frames_that_fit_two_ways_are_refused_until_told(wrappers, observation, mask, tmp_path):
+    if "flatten" not in wrappers and isinstance(observation, Facts):
+        mask = "info"  # Stable-Baselines3 takes no dict in a dict.
+    env = wrapped(wrappers, observation=observation, mask=mask)
+    is_dict = isinstance(env.observation_space, spaces.Dict)
+    model = trained(env, "MultiInputPolicy" if is_dict else "MlpPolicy")
+    options = saved(model, tmp_path) | {"nearest": 4, "observation": observation}
+    stacking = STACKINGS[wrappers]
+    if (observation, mask) == ("flat", "info"):  # Flattening one part first changes nothing.
+        stacking = stacking.replace("+flat", "")
+    with pytest.raises(InputError, match=rf"does not tell.*={re.escape(stacking)}(?!\+)"):
+        run_game([make_agent("sb3", **options), "greedy"], **GAME)
+    assert_shown_the_same(model, make_agent("sb3", **options, stacking=stacking))
+
+
+def test_frames_that_fit_one_way_need_no_word_and_a_wrong_one_is_refused(tmp_path):
+    model = trained(wrapped("vec", observation="entities"), "MultiInputPolicy")
+    name = f"sb3:path={saved(model, tmp_path)['path']},nearest=4"
+    for given in (name, f"{name},stacking=VecFrameStack"):
+        assert_shown_the_same(model, make_agent(given))
+    with pytest.raises(InputError, match=r"does not fit the model.*: stacking=VecFrameStack$"):
+        run_game([f"{name},stacking=FrameStackObservation+zero", "greedy"], **GAME)
+
+
+class Chances:
+    """As many numbers as the mask has, and within its bounds."""
+
+    def space(self, batch):
+        return spaces.Box(0, 1, (5,))
+
+    def __call__(self, batch, seat):
+        return 1 / (1 + batch.distances[:, seat, [0, 1, 2, 3, 0]])
+
+
+@pytest.mark.parametrize(
+    ("wrappers", "stacking"), [("flatten", "none"), ("flatten vec", "VecFrameStack+mask")]
+)
+def test_a_flattened_mask_is_not_taken_for_a_frame(wrappers, stacking, tmp_path):
+    model = trained(wrapped(wrappers, observation=Chances()))
+    options = saved(model, tmp_path) | {"nearest": 4, "observation": Chances()}
+    with pytest.raises(InputError, match=re.escape(f"stacking={stacking}")):
+        run_game([make_agent("sb3", **options), "greedy"], **GAME)
+    assert_shown_the_same(model, make_agent("sb3", **options, stacking=stacking))
+
+
+def test_another_way_of_resetting_is_refused():
+    with pytest.raises(InputError, match="drop autoreset_mode"):
+        Sb3VecEnv(1, autoreset_mode="NextStep")
 
 
 def test_an_encoder_plays_by_headings(tmp_path):
@@ -195,11 +276,11 @@ def test_a_model_that_moved_to_another_environment_knows_it(algorithm, wrapper, 
     assert_shown_the_same(model, make_agent("sb3", **saved(model, tmp_path)))
 
 
-def test_a_model_that_may_have_moved_says_so(tmp_path):
+def test_a_model_that_may_have_moved_must_be_told_its_sight(tmp_path):
     model = trained(Sb3VecEnv(1, sight=12, **SMALL))
     model.set_env(single(sight=4, mask="info", **SMALL))
     options = saved(model.learn(16), tmp_path)
-    with pytest.warns(UserWarning, match="sight=12"):
+    with pytest.raises(InputError, match="sight=12"):
         make_agent("sb3", **options)
     assert_shown_the_same(model, make_agent("sb3", **options, sight=4))
 
