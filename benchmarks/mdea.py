@@ -19,7 +19,7 @@ OFFLINE = "offline plan"
 def play(agent: str, seed: int) -> float:
     """The offline plan is made with every task known, as a team that waits for the last could."""
     if agent != OFFLINE:
-        result = tsc_env.run_game([agent], scenario="dispatch", seed=seed)
+        result = tsc_env.run_game([agent], scenario="dispatch", objective="distance", seed=seed)
         assert result.finished
         return result.cost
     env = tsc_env.dispatch_v0.parallel_env()

@@ -96,7 +96,7 @@ def test_nothing_is_exchanged_or_evolved_beyond_the_radius(monkeypatch):
         spy(name, contacts, lambda other: [other])
     spy("evolve", evolved, list)
     state, agent = (
-        opening("dispatch", objects=25, arrivals=0, size=120),
+        opening("dispatch", objects=25, arrivals=0, size=120, objective="distance"),
         make_agent("dmdea", radius=radius),
     )
     agent.reset(state, tuple(range(5)), 0)

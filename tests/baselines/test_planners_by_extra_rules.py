@@ -148,7 +148,9 @@ def test_lns_goes_for_a_cluster_that_pays_only_as_a_whole():
 
 def test_it_stays_out_for_what_is_to_come_where_the_way_home_costs():
     board = Instance(objects=[[9, 0], [10, 0]], appear=[0, 50], starts=[[0, 0]])
-    result = run_game(["lns"], scenario="dispatch", instance=board, home="start")
+    result = run_game(
+        ["lns"], scenario="dispatch", objective="distance", instance=board, home="start"
+    )
     assert result.finished and result.cost == pytest.approx(20)
 
 

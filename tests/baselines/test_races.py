@@ -134,14 +134,15 @@ def returns(agent, scenario, reward, seeds, **options):
         lineup = [agent, "greedy"] if scenario == "competition" else [agent]
         game = run_game(lineup, scenario=scenario, seed=seed, **options)
         span = opening(scenario, seed, **options).arrays.game["span"].item()
-        lead, met = game.scores[0] - game.scores[1], 3 * game.finished * (scenario == "meeting")
+        lead = game.scores[0] - game.scores[1]
+        all_done = len(game.replay.board.objects) or len(game.scores)
         totals.append(
             {
                 "points": game.scores[0],
                 "margin": lead,
                 "win": np.sign(lead),
                 "cost": -(game.cost or 0),
-                "progress": game.scores.sum() + met - (game.cost or 0) / span,
+                "progress": all_done - (game.cost or 0) / span,
             }[reward]
         )
     return np.mean(totals)
@@ -155,13 +156,13 @@ def returns(agent, scenario, reward, seeds, **options):
         ("tour", {}, "progress", "lns", []),
         ("tour", {}, "cost", "lns", []),
         ("tour", {"objective": "waiting"}, "cost", "lns", []),
-        ("dispatch", {"objective": "waiting"}, "cost", "lns", []),
-        ("dispatch", {"objective": "waiting"}, "progress", "lns", []),
+        ("tour", {"objective": "distance"}, "cost", "lns", []),
+        ("dispatch", {}, "cost", "lns", []),
+        ("dispatch", {}, "progress", "lns", []),
         ("meeting", {}, "progress", "mmstar", []),
-        # docs/environments.md warns of these: by distance, it costs nothing to stand still.
-        ("dispatch", {}, "progress", "lns", [waits_for_the_last]),
-        ("dispatch", {}, "cost", "lns", [never_moves, waits_for_the_last, follows]),
-        ("meeting", {}, "cost", "mmstar", [never_moves, waits_for_the_last, runs_into_the_cut_off]),
+        ("meeting", {}, "cost", "mmstar", []),
+        # docs/scenarios/dispatch.md says so: by the paper's measure, time is free.
+        ("dispatch", {"objective": "distance"}, "cost", "lns", [waits_for_the_last]),
     ],
 )
 def test_no_trick_beats_the_best_baseline_but_where_the_manual_says(
@@ -174,9 +175,10 @@ def test_no_trick_beats_the_best_baseline_but_where_the_manual_says(
     assert set(winning) <= set(paying) and bool(winning) == bool(paying)
 
 
-def test_under_progress_one_far_object_is_not_worth_the_trip():
-    env = tour_v0.parallel_env(instance=board([[0, 0]] * 3, [[16, 16]]), objective="distance")
-    for action, wanted in ((0, -2), (1, 0)):
+def test_under_progress_even_three_who_cross_the_field_for_one_object_beat_waiting():
+    own = board([[0, 0]] * 3, [[16, 16]])
+    env = tour_v0.parallel_env(instance=own, objective="distance", max_cycles=1)
+    for action, wanted in ((0, -2), (1, -2 - 3 / np.hypot(16, 16))):
         env.reset(seed=0)
         assert env.step(dict.fromkeys(env.agents, action))[1]["player_0"] == pytest.approx(wanted)
 

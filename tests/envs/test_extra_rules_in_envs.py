@@ -58,6 +58,13 @@ def test_an_observation_adds_what_each_rule_needs(rules, view):
     assert masked > 50
 
 
+@pytest.mark.slow
+def test_an_object_in_time_comes_first_from_the_far_corner_too():
+    own = board([[0, 0]], [[1, 0], [15, 15], [0, 0.5]])
+    env = competition_v0.batch_env(1, instance=own, home=[16, 16], deadline=22.7, nearest=3)
+    assert env.reset()[0]["action_mask"][0, 0].tolist() == [1, 0, 0, 1]
+
+
 class Offsets:
     def space(self, batch):
         return gymnasium.spaces.Box(-99, 99, batch.objects.shape[1:])

@@ -30,7 +30,7 @@ def test_the_cooperative_defaults():
     assert (dispatch.instance.size, dispatch.rules.max_dt) == ((200, 200), 5)
     assert (meeting.instance.walls.sum(), meeting.distances.shape) == (102, (3, 0))
     objectives = [state.rules.objective for state in (tour, dispatch, meeting)]
-    assert objectives == ["makespan", "distance", "distance"]
+    assert objectives == ["makespan", "waiting", "distance"]
 
 
 @pytest.mark.parametrize("density", [0.1, 0.3, 0.5])

@@ -10,15 +10,16 @@ import numpy as np
 
 from ..game.arrays import DEADLINE, Games, Grid, Scratch
 from ..game.homes import in_time
-from ..game.nearest import list_by_insertion, list_nearest
+from ..game.nearest import list_by_insertion
 from ..jit import lanes
 from ..jit.compiler import inline, unsigned
-from ..jit.lanes import WIDTH
+from ..jit.lanes import WIDTH, Lanes
 from .layout import Learners
 from .sight import range_of
 
 _TICK = 2**10
 _FARTHEST = 2**31 - 2 * _TICK
+_LATE = 2**30  # added to the key of a late object: a little over the field's longer side
 _ROUNDER = 1.5 * 2**52 * _TICK  # A float this large keeps only whole ticks.
 
 
@@ -35,12 +36,22 @@ def list_objects(
     """It comes before `observe`."""
     if listing is None:
         return
-    if extras is not None and extras & DEADLINE:
-        for row in range(listing.shape[1]):
-            seat, places = unsigned(learners.seats[g, row]), listing[g, row, : learners.listed]
+    tolerance, count = games.game[g].tolerance, min(learners.listed, games.game[g].on_field)
+    has_keys = games.worth.shape[1] <= _TICK
+    if has_keys:
+        _write_keys(games, learners, scratch.keys, g)
+        if extras is not None and extras & DEADLINE:
+            has_keys = _put_late_last(games, grid, learners, scratch.keys, g)
+        _take_least(scratch.keys, listing[g], count)
+    for row in range(listing.shape[1]):
+        if has_keys and _turn_into_objects(scratch.keys, listing[g, row], row, count):
+            continue
+        seat = unsigned(learners.seats[g, row])
+        if extras is not None and extras & DEADLINE:
+            places = listing[g, row, : learners.listed]
             list_in_time_first(games, grid, learners.sight, g, seat, scratch.reached_at[0], places)
-    else:
-        _list_by_distance(games, scratch, learners, listing, g)
+        else:
+            list_by_insertion(games.distances[g, seat], tolerance, listing[g, row], learners.listed)
 
 
 @inline
@@ -53,37 +64,47 @@ def list_in_time_first(
     room: np.ndarray,
     listing: np.ndarray,
 ) -> int:
-    """Fill `listing` as far as the objects go, and return how far. `room` is (slots,) to work in.
-
-    An object out of sight counts as late, or its blank row would tell that it is in time.
-    """
+    """Fill `listing` as far as the objects go, and return how far. `room` is working space."""
     count, wanted = 0, min(len(listing), games.game[g].on_field)
     for is_late in range(2):
         if count < wanted:
             for block in range(0, len(room), WIDTH):
                 distances = lanes.load(games.distances, (g, seat, block))
-                is_first = in_time(games, grid, g, seat, block, games.rules[0].extras)
-                if sight is not None:
-                    is_first = is_first & (distances <= range_of(games, sight, g))
+                is_first = _comes_first(games, grid, sight, g, seat, block)
                 is_listed = ~is_first if is_late else is_first
                 lanes.store(room, (block,), lanes.where(is_listed, distances, np.inf), WIDTH)
-            count += list_nearest(room, games.game[g].tolerance, listing[count:], wanted - count)
+            count += list_by_insertion(
+                room, games.game[g].tolerance, listing[count:], wanted - count
+            )
     return count
 
 
 @inline
-def _list_by_distance(
-    games: Games, scratch: Scratch, learners: Learners, listing: np.ndarray, g: int
-) -> None:
-    tolerance, count = games.game[g].tolerance, min(learners.listed, games.game[g].on_field)
-    has_keys = games.worth.shape[1] <= _TICK
-    if has_keys:
-        _write_keys(games, learners, scratch.keys, g)
-        _take_least(scratch.keys, listing[g], count)
-    for row in range(listing.shape[1]):
-        if not (has_keys and _turn_into_objects(scratch.keys, listing[g, row], row, count)):
-            distances = games.distances[g, unsigned(learners.seats[g, row])]
-            list_by_insertion(distances, tolerance, listing[g, row], learners.listed)
+def _comes_first(
+    games: Games, grid: Grid | None, sight: float | None, g: int, seat: int, block: int
+) -> Lanes:
+    """An object out of sight counts as late, or its blank row would tell that it is in time."""
+    is_in_time = in_time(games, grid, g, seat, block, games.rules[0].extras)
+    if sight is None:
+        return is_in_time
+    return is_in_time & (lanes.load(games.distances, (g, seat, block)) <= range_of(games, sight, g))
+
+
+@inline
+def _put_late_last(
+    games: Games, grid: Grid | None, learners: Learners, keys: np.ndarray, g: int
+) -> bool:
+    """Raise the keys of late objects. Returns whether they are now above all the others."""
+    too_far = 0
+    for row in range(learners.seats.shape[1]):
+        seat = unsigned(learners.seats[g, row])
+        for block in range(0, keys.shape[1], WIDTH):
+            own = lanes.load(keys, (row, block))
+            is_first = _comes_first(games, grid, learners.sight, g, seat, block)
+            raised = lanes.minimum(own + _LATE, lanes.counting_from(block) + _FARTHEST)
+            lanes.store(keys, (row, block), lanes.where(is_first, own, raised), WIDTH)
+            too_far |= lanes.bits(is_first & (own > _LATE - _TICK - 1))
+    return too_far == 0
 
 
 @inline

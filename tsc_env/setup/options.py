@@ -135,7 +135,7 @@ class GameOptions(TypedDict, total=False):
         Literal["points", "makespan", "distance", "waiting"] | None,
         Option(
             "What the players are after.",
-            _by_scenario("distance", competition="points", tour="makespan", orienteering="points"),
+            _by_scenario("points", tour="makespan", dispatch="waiting", meeting="distance"),
         ),
     ]
     home: Annotated[
