@@ -19,7 +19,7 @@ from tsc_baselines.tournament.suites import BASELINES
 from tsc_env import State, make_agent, run_game
 
 SEED = 43  # Nothing was tuned on its boards.
-BEST_PLAY = "perfect:mixed=true"
+BEST_PLAY = "perfect"
 # The agent, its rival, the number of teams, and the board.
 MATCHES: dict[str, tuple[str, str, int, dict[str, Any]]] = {
     "21": ("master", "champion", 2, {}),
@@ -33,7 +33,7 @@ MATCHES: dict[str, tuple[str, str, int, dict[str, Any]]] = {
     "alone-41": ("master:work=0", "ppo", 2, {"objects": 41}),
     **{
         f"7-{name}": (name, BEST_PLAY, 2, {"objects": 7})
-        for name in (*BASELINES["competition"], "perfect")
+        for name in (*BASELINES["competition"], "perfect:mixed=false")
     },
 }
 

@@ -16,7 +16,7 @@ from ..scorecard.tables import tables_of
 from ..tournament.comparison import Comparison, check_pair, table_of
 from .destinations import check_outputs
 from .output import AsJson, print_json, print_table, printable, progress_bar
-from .tournament import SUITE_CHOICES, Cluster, Pair, Timeout, Workers
+from .tournament import SUITE_CHOICES, AssumeSame, Cluster, Pair, Timeout, Workers
 
 _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are runs of one method."
 
@@ -33,6 +33,7 @@ def scorecard(
     out: Annotated[
         Path | None, Option(help="Keep the games in this folder, and resume from it.")
     ] = None,
+    assume_same: AssumeSame = False,
     csv: Annotated[Path | None, Option(help="Write the rows to this .csv file.")] = None,
     markdown: Annotated[Path | None, Option(help="Write the tables to this .md file.")] = None,
     latex: Annotated[Path | None, Option(help="Write one table to this .tex file.")] = None,
@@ -60,6 +61,7 @@ def scorecard(
             edition=edition,
             suites=suite,
             out=out,
+            assume_same=assume_same,
             workers=workers,
             cluster=cluster,
             move_timeout=move_timeout,

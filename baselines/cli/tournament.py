@@ -35,6 +35,14 @@ Cluster = Annotated[str | None, Option(help="Play on the Dask scheduler at this 
 Timeout = Annotated[
     float | None, Option(help="An agent that takes more seconds forfeits the game.")
 ]
+AssumeSame = Annotated[
+    bool,
+    Option(
+        "--assume-same",
+        help="Go on with an agent that may differ from the one that played the stored games, or "
+        "from its copy in a worker.",
+    ),
+]
 Pair = Annotated[
     tuple[str, str] | None,
     Option(metavar="FIRST SECOND", help="Give the difference of these two, paired by board."),
@@ -53,13 +61,16 @@ def match(
     workers: Workers = 1,
     move_timeout: Timeout = None,
     compare: Pair = None,
+    assume_same: AssumeSame = False,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
     """Play agents against each other, all in the same games."""
     check_replay_file(replay, options.get("instance", []))
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
-    standings = _run(agents, compare, games=games, together=True, **options)
+    standings = _run(
+        agents, compare, games=games, together=True, assume_same=assume_same, **options
+    )
     _show(standings, as_json, is_match=True, pair=compare)
     if replay:
         write_replays(standings, replay)
@@ -91,6 +102,7 @@ def tournament(
         int | None, Option(help="With --isolate, each agent's most megabytes. Default: 2048.")
     ] = None,
     compare: Pair = None,
+    assume_same: AssumeSame = False,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
@@ -102,7 +114,7 @@ def tournament(
         raise InputError(f"--report writes a web page, so its name ends in .html; got {report}")
     check_replay_file(replay, [*inputs, *map(str, outputs)])
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
-    options |= {"isolate": isolate, "memory_limit": memory_limit}
+    options |= {"isolate": isolate, "memory_limit": memory_limit, "assume_same": assume_same}
     standings = _run(agents or None, compare, games=games, out=out, cluster=cluster, **options)
     _show(standings, as_json, is_match=False, pair=compare)
     if csv:
@@ -130,6 +142,7 @@ def exploit(
     suite: SuiteName = None,
     replay: ReplayFile = None,
     workers: Workers = 1,
+    assume_same: AssumeSame = False,
     as_json: AsJson = False,
     **options: Any,
 ) -> None:
@@ -138,7 +151,9 @@ def exploit(
     options |= {"seed": seed, "suite": suite, "workers": workers, "seconds": seconds}
     with progress_bar() as show:
         options["progress"] = lambda done, total: show(done, total, f"{done:,} games")
-        found = exploiter.exploit(agent, games=games, width=width, **options)
+        found = exploiter.exploit(
+            agent, games=games, width=width, assume_same=assume_same, **options
+        )
     _show(found, as_json, is_match=True)
     if not as_json:
         print(found.verdict)

@@ -36,7 +36,7 @@ class Row:
     shipped: bool
     payoff: float | None = None  # in orienteering, and under a travel cost
     worst: float | None = None  # its score or payoff against the rival that it finds hardest
-    by_run: list[float | None] = field(default_factory=list, hash=False)  # each run's own figure
+    by_run: list[float] = field(default_factory=list, hash=False)  # each run's own figure
 
     @property
     def figure(self) -> tuple[str, float | None]:

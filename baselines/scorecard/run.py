@@ -95,6 +95,7 @@ def run_scorecard(
     edition: int = EDITION,
     suites: Sequence[SuiteLike] | SuiteLike | None = None,
     out: FilePath | None = None,
+    assume_same: bool = False,
     workers: int = 1,
     cluster: str | None = None,
     move_timeout: float | None = None,
@@ -108,7 +109,7 @@ def run_scorecard(
     - `suites`: Names of our suites, or a `Suite` of your own. The default is all of ours but
       dispatch-v1.
     - `out`: A folder that keeps the games. Those that it holds are not played again.
-    - `workers`, `cluster`: Where the games are played, as in `run_tournament`.
+    - `assume_same`, `workers`, `cluster`: As in `run_tournament`.
     - `move_timeout`: A method that takes more seconds for a move forfeits. Its rivals are untimed.
     - `progress`: It is called with the work done and its total.
 
@@ -117,7 +118,8 @@ def run_scorecard(
     check_edition(edition)
     runs, chosen = _runs_by_method(methods), _choose_suites(suites)
     versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
-    venue, folder = Venue(None, workers, cluster, move_timeout), _make_folder(out)
+    venue = Venue(None, workers, cluster, move_timeout, assume_same=assume_same)
+    folder = _make_folder(out)
     total, done = sum(map(boards_for, chosen)) * sum(map(len, runs.values())), 0
 
     def play(name: str, agent: AgentLike, suite: Suite) -> Trial:

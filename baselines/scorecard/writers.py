@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import asdict, fields
 
 from tsc_env import InputError
 
@@ -17,17 +17,20 @@ _PANELS_ACROSS = 2  # With more, the labels are too small on a page or in a pape
 
 
 def as_csv(rows: Sequence[Row]) -> str:
-    def cell(value: object) -> object:
-        if isinstance(value, list):
-            value = " ".join(map(str, value))
-        return as_text(value) if isinstance(value, str) else value
-
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(field.name for field in fields(Row))
+    writer = csv.DictWriter(text, [field.name for field in fields(Row)])
+    writer.writeheader()
     for row in rows:
-        writer.writerow(map(cell, astuple(row)))
+        version = row.version if isinstance(row.version, int | float) else as_text(str(row.version))
+        cells = {"method": as_text(row.method), "version": version, "by_run": _listed(row.by_run)}
+        writer.writerow(asdict(row) | cells)
     return text.getvalue()
+
+
+def _listed(figures: Sequence[float]) -> str:
+    """A spreadsheet would work "-2 -3" out as a sum. After a space it is text, and still splits."""
+    listed = " ".join(map(str, figures))
+    return f" {listed}" if len(figures) > 1 and listed.startswith("-") else listed
 
 
 def as_markdown(tables: Sequence[Table], notes: Sequence[str] = ()) -> str:

@@ -16,13 +16,15 @@ _MOST_OBJECTS = 12  # Past this, one move may take hours.
 
 
 class Perfect(TeamAgent):
-    """Plays the move that is sure of the most, in a game of two players and up to 12 objects.
+    """Draws its move by the best odds of winning, in a game of two players and up to 12 objects.
 
-    With `seconds` it takes larger boards, and plays the best move that it has proved in that time.
-    With `mixed` it plays to win, and draws its move by the best odds.
+    With `seconds` it takes larger boards, and plays the best that it has proved in that time.
+    Without `mixed` it plays the move that is sure of the widest margin, which a rival can foresee.
     """
 
-    def __init__(self, seconds: float | None = None, mixed: bool = False) -> None:
+    version = 2
+
+    def __init__(self, seconds: float | None = None, mixed: bool = True) -> None:
         self.mixed = flag("mixed", mixed)
         self.seconds = None if seconds is None else positive_number("seconds", seconds)
 

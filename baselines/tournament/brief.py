@@ -53,6 +53,7 @@ class Brief:
     panel: frozenset[str]  # the agents that are part of a test, and not what it tests
     is_remote: bool
     memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
+    assume_same: bool = False
     package_version: str = field(default_factory=lambda: tsc_env.__version__)
     run: str = field(default_factory=lambda: secrets.token_hex(8))  # tells runs apart
 

@@ -32,6 +32,7 @@ from .submissions import Submission
 # The parts of a digest. Any file may be one that the agent writes, unless it is named as weights.
 CODE, VALUES, FILES = "code", "values", "files"
 PYTHON, UNREAD = "python", "unread"  # whose bytecode it is; what could not be looked into
+IMPORTED = "imported"  # the values that a worker gets by importing a module, and is not sent
 
 _OURS = ("tsc_env", "tsc_baselines")
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
@@ -51,8 +52,11 @@ _MOST_ITEMS, _LONGEST_PATH = 1_000_000, 1024
 
 def digest_contents(agent: Any) -> dict[str, str]:
     """A digest for each part. It is empty for one of our agents that holds nothing of a user's."""
-    roots = list(_users_parts(agent))
-    return _Search(roots).digests() if roots else {}
+    if not (roots := list(_users_parts(agent))):
+        return {}
+    search = _Search(roots)
+    digests = search.digests()
+    return digests | {IMPORTED: _Search(search.imported).digests()[VALUES]}
 
 
 def holds_users_code(agent: Any) -> bool:
@@ -94,6 +98,7 @@ class _Search:
         self._waiting = list(roots)
         self._seen: dict[int, Any] = {}  # It keeps them alive, so that no id comes twice.
         self._own_packages = set(map(_installed_package, roots))
+        self.imported: list[Any] = []  # what a pickle only names
         self._unread = ""
         self._loads = self._names_a_file = False
         self._folder: Path | None = None  # where else a file that is named may lie
@@ -130,6 +135,8 @@ class _Search:
         if id(item) in self._seen or isinstance(item, _PASSING + _LOCKS):
             return ()
         self._seen[id(item)] = item
+        if _is_importable(item) and self._is_users(item):
+            self.imported.append(item)
         if isinstance(item, Submission):
             return self._read_submission(item.path)
         if isinstance(item, type):
@@ -238,7 +245,9 @@ class _Search:
         for each in held:  # It grows, as a user's modules give their parts.
             if isinstance(each, types.ModuleType) and each not in modules and self._is_users(each):
                 modules.add(each)
-                held += [vars(each)[name] for name in names if name in vars(each)]
+                parts = [vars(each)[name] for name in names if name in vars(each)]
+                held += parts
+                self.imported += parts
         for extra in (function.__defaults__, function.__kwdefaults__, vars(function)):
             held += [extra] if extra else []
         return held
@@ -281,6 +290,12 @@ def _package_of(thing: Any) -> str:
         return thing.__name__.partition(".")[0]
     owner = thing if isinstance(thing, type | types.FunctionType) else type(thing)
     return (owner.__module__ or "").partition(".")[0]
+
+
+def _is_importable(thing: Any) -> bool:
+    if not isinstance(thing, type | types.FunctionType) or thing.__module__ == "__main__":
+        return False
+    return getattr(sys.modules.get(thing.__module__), thing.__qualname__, None) is thing
 
 
 def _installed_package(root: Any) -> str:

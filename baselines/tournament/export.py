@@ -44,4 +44,5 @@ def write_replays(standings: Standings, path: FilePath) -> None:
 
 def as_text(cell: str) -> str:
     """A spreadsheet runs a cell that begins like a formula, unless an apostrophe comes first."""
-    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@")) or cell[:1] in "\t\r" else cell
+    is_risky = cell.lstrip().startswith(tuple("=+-@")) or cell.startswith(("\t", "\r"))
+    return f"'{cell}" if is_risky else cell

@@ -13,11 +13,22 @@ from typing import Any
 
 import numpy as np
 
-from tsc_env import Agent, make_agent
-from tsc_env.internal.toolbox import parse_name
+from tsc_env import Agent, Pool, make_agent
+from tsc_env.internal.toolbox import parse_name, registered_agents
 from tsc_env.kit import Adapter, AgentLike
 
-from .contents import CODE, FILES, PYTHON, UNREAD, VALUES, digest_contents, digest_file, is_file
+from .contents import (
+    CODE,
+    FILES,
+    IMPORTED,
+    PYTHON,
+    UNREAD,
+    VALUES,
+    digest_contents,
+    digest_file,
+    is_file,
+    is_ours,
+)
 
 _PACKAGE = Path(__file__).parents[1]
 _VERSIONED_CODE = "versioned code"  # Its author says which edits change its play.
@@ -26,17 +37,20 @@ _DEEPEST = 6  # How far into an option's value we look.
 
 @dataclass(frozen=True)
 class Identity:
-    """All as JSON. Results of format 1 recorded none of it, and those of format 2 no contents."""
+    """All as JSON. Format 1 of the results recorded none of it, 2 no contents and 3 no kind."""
 
     version: Any = 1
     options: dict[str, Any] | None = None  # those that are not at their defaults
     files: list[str] | None = None  # a digest of each; None for those that ship with us
     contents: dict[str, str] | None = None  # empty if it holds nothing of a user's
+    kind: str | None = None  # the name of its class, if it is one of ours
 
     def change_since(self, old: "Identity") -> str | None:
         """How it is known to differ."""
         if old.version != self.version:
             return f"its version was {old.version} and is now {self.version}"
+        if old.kind and old.kind != self.kind:
+            return "it is another agent"
         if old.options is None or self.options is None:
             return None
         for name in sorted(old.options.keys() | self.options.keys()):
@@ -51,12 +65,17 @@ class Identity:
             return "it is another agent"
         if self._differs(old, CODE) and not self._differs(old, PYTHON):
             return "its code has changed"
-        if self.holds_other_values(old):
+        if self._differs(old, VALUES):
             return "its weights, or other values that it holds, have changed"
         return None
 
-    def doubt_since(self, old: "Identity") -> str | None:
-        """Why it may differ, where no change is known."""
+    def doubt_since(self, old: "Identity", name: str = "") -> str | None:
+        """Why it may differ from the one that played under `name`, where no change is known."""
+        baseline = registered_agents().get(name)
+        if baseline and self.kind and not old.kind and baseline.attr != self.kind:
+            return "that is another baseline's name"
+        if old.options is None and (self.files or not (":" in name or self._has_no_options())):
+            return "the release that played them did not record options or files"
         if not self.contents:
             return None
         if old.contents is None:
@@ -69,8 +88,13 @@ class Identity:
             return "a file that it names has changed"
         return self.contents[UNREAD] or old.contents[UNREAD] or None
 
-    def holds_other_values(self, old: "Identity") -> bool:
-        return self._differs(old, VALUES)
+    def imports_other_values(self, old: "Identity") -> bool:
+        return self._differs(old, IMPORTED)
+
+    def _has_no_options(self) -> bool:
+        """Whether it is a baseline as its bare name makes it."""
+        names = [name for name, entry in registered_agents().items() if entry.attr == self.kind]
+        return bool(names) and identify(names[0]) == self
 
     def _code(self) -> str | None:
         contents = self.contents or {}
@@ -109,11 +133,24 @@ def identify(given: AgentLike) -> Identity:
     }
     # A release may ship more weights, and the version stands for those that were there before.
     is_shipped = len(files) > 1 and all(Path(file).is_relative_to(_PACKAGE) for file in files)
-    return Identity(
+    identity = Identity(
         version=_describe(getattr(source, "version", 1)),
         options=described,
         files=None if is_shipped else list(map(digest_file, files)),
         contents=contents,
+        kind=type(source).__name__ if is_ours(source) and hasattr(source, "act") else None,
+    )
+    return _with_members(identity, source) if isinstance(source, Pool) else identity
+
+
+def _with_members(identity: Identity, pool: Pool) -> Identity:
+    """A pool plays as its members do, so their versions and files are its own."""
+    members = list(map(identify, pool.agents))
+    versions = [member.version for member in members]
+    return dataclasses.replace(
+        identity,
+        version=1 if all(version == 1 for version in versions) else versions,
+        files=[file for member in members for file in member.files or ()],
     )
 
 
@@ -121,7 +158,7 @@ def _contents(given: AgentLike, made: Agent) -> dict[str, str]:
     contents = digest_contents(made)
     is_made_here = isinstance(given, str | type)
     if contents and is_made_here and digest_contents(make_agent(given)) != contents:
-        del contents[VALUES]
+        del contents[VALUES], contents[IMPORTED]
         contents[UNREAD] = "it holds other values each time that it is made"
     return contents
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from tsc_env import InputError, make_agent
 from tsc_env.internal.toolbox import Settings, naming
-from tsc_env.kit import AgentLike, FilePath, real_number, whole_number
+from tsc_env.kit import AgentLike, FilePath, flag, real_number, whole_number
 
 from .boards import BoardCheck, digest_boards
 from .brief import Brief, pack_agents, pack_settings
@@ -35,8 +35,10 @@ class Venue:
     cluster: str | None = None
     move_timeout: float | None = None
     memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
+    assume_same: bool = False  # whether the user vouches for an agent that may have changed
 
     def __post_init__(self) -> None:
+        flag("assume_same", self.assume_same)
         if whole_number("workers", self.workers, 1, 1024) != 1 and self.cluster is not None:
             raise InputError("give workers or a cluster, not both; a cluster has its own workers")
         if self.move_timeout is not None:
@@ -68,7 +70,7 @@ def play_fixtures(
     """Play those that the venue's file lacks, unless `gives_up` says so of the first few.
 
     The agents of the `panel` are part of a test. They have no timeout, never forfeit, and get
-    seeds that the others are not told.
+    seeds that the others are not told. The file knows them by name alone.
     """
     agents, names = dict(named), [name for name, _ in named]
     brief = Brief(
@@ -80,12 +82,13 @@ def play_fixtures(
         panel=frozenset(panel),
         is_remote=venue.cluster is not None,
         memory_limit=venue.memory_limit,
+        assume_same=venue.assume_same,
     )
-    plain = {n for n, each in named if each == n and not (":" in n and brief.identities[n].files)}
+    tested = {name: each for name, each in brief.identities.items() if name not in panel}
     keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
     description = describe(settings, seed, venue.move_timeout, venue.memory_limit)
     prices = ForfeitPrices(settings)
-    with contextlib.closing(Store(venue.out, description, brief.identities, plain)) as store:
+    with contextlib.closing(Store(venue.out, description, tested, venue.assume_same)) as store:
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
             boards.of_stored(stored)

@@ -29,6 +29,7 @@ def run_tournament(
     suite: SuiteLike | None = None,
     seed: int | None = None,
     out: FilePath | None = None,
+    assume_same: bool = False,
     workers: int = 1,
     cluster: str | None = None,
     move_timeout: float | None = None,
@@ -47,6 +48,8 @@ def run_tournament(
     - `suite`: A suite's name, or a `Suite`. It fixes the scenario, the seed and the options.
     - `seed`: It chooses the boards. The default is 0.
     - `out`: A SQLite file that keeps the games. Those that it already holds are not played again.
+    - `assume_same`: Whether to go on with an agent that may differ from the one that played the
+      stored games, or from its copy in a worker. By default such a run is refused.
     - `workers`: How many processes play at once.
     - `cluster`: The address of a Dask scheduler to play on.
     - `move_timeout`: An agent that takes more seconds for a move forfeits the game.
@@ -68,7 +71,7 @@ def run_tournament(
         if isinstance(agent, str) and not holds_users_code(made):
             ours.append(agent)
     games = whole_number("games", games, 1, MAX_GAMES)
-    venue = Venue(out, workers, cluster, move_timeout, memory_limit)
+    venue = Venue(out, workers, cluster, move_timeout, memory_limit, assume_same)
     if flag("isolate", isolate):
         venue = venue.isolating()
     elif memory_limit is not None:

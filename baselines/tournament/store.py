@@ -7,7 +7,6 @@ import os
 import sqlite3
 import sys
 import time
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
@@ -15,14 +14,14 @@ from typing import Any
 
 import tsc_env
 from tsc_env import InputError, Replay
-from tsc_env.internal.toolbox import InputWarning, at_home, naming
+from tsc_env.internal.toolbox import at_home, naming
 from tsc_env.kit import FilePath
 
 from .identity import Identity
 from .outcome import Outcome, unpack_record
 from .schedule import GameKey
 
-VERSION = 3
+VERSION = 4
 _SQLITE = b"SQLite format 3\0"
 _APPLICATION = int.from_bytes(b"TSCr")
 _MOST_LISTED = 6
@@ -47,14 +46,15 @@ _MIGRATIONS = (
         "ALTER TABLE games ADD COLUMN dealt TEXT",
         "ALTER TABLE games ADD COLUMN payoffs TEXT DEFAULT '[]'",
     ),
+    ("ALTER TABLE agents ADD COLUMN kind TEXT DEFAULT 'null'",),
 )
 
 
 class Store:
     """A results file for these settings and agents. With no path it is in memory.
 
-    `plain` names the agents whose name says all about them. Nothing is written before
-    `open_for_games`, so a file that is refused or already complete is not changed.
+    It is refused if an agent may not be the one that played its games, unless we `assume_same`.
+    Nothing is written before `open_for_games`, so a file that is refused or complete is unchanged.
     """
 
     def __init__(
@@ -62,10 +62,11 @@ class Store:
         path: FilePath | None,
         settings: dict[str, Any],
         agents: Mapping[str, Identity],
-        plain: set[str],
+        assume_same: bool,
     ) -> None:
         self._path = ":memory:" if path is None else path
         self._settings, self._agents = json.loads(json.dumps(settings)), agents
+        self._assume_same = assume_same
         self._is_writing = False
         self._aside: Store | None = None
         with _explaining(self._path):
@@ -73,11 +74,9 @@ class Store:
             self._database = _connect(self._file)
         try:
             with _explaining(self._path):
-                known = self._check()
+                self._check()
             if self._file and Path(f"{self._file}{_ASIDE}").exists():
-                self._aside = Store(f"{self._file}{_ASIDE}", settings, agents, plain)
-            for name in sorted(agents.keys() & known.keys()):
-                self._warn_if_in_doubt(name, known[name], name in plain)
+                self._aside = Store(f"{self._file}{_ASIDE}", settings, agents, assume_same)
         except BaseException:
             self.close()
             raise
@@ -110,7 +109,9 @@ class Store:
                 "The next run moves them over.",
                 file=sys.stderr,
             )
-            self._aside = self._aside or Store(aside, self._settings, self._agents, set())
+            self._aside = self._aside or Store(
+                aside, self._settings, self._agents, self._assume_same
+            )
             self._aside.open_for_games(True)
 
     def add(self, outcomes: dict[GameKey, Outcome]) -> None:
@@ -150,7 +151,7 @@ class Store:
                 run("INSERT INTO settings VALUES (?, ?)", (name, json.dumps(value)))
             for name, identity in (known | dict(self._agents)).items():
                 row = name, *map(json.dumps, astuple(identity))
-                run("INSERT OR REPLACE INTO agents VALUES (?, ?, ?, ?, ?)", row)
+                run("INSERT OR REPLACE INTO agents VALUES (?, ?, ?, ?, ?, ?)", row)
 
     def _take_in_aside(self) -> None:
         if (aside := self._aside) is None:
@@ -177,31 +178,28 @@ class Store:
             if stored.get(name) != self._settings.get(name):
                 raise InputError(
                     f"it holds games with other settings ({name} is {stored.get(name)} there and "
-                    f"{self._settings.get(name)} here); choose another file"
+                    f"{self._settings.get(name)} here). Those games are kept. To go on with them "
+                    f"give the same {name}, or else choose another file"
                 )
         rows = run("SELECT * FROM agents") if version > 1 else ()
         known = {name: Identity(*map(json.loads, parts)) for name, *parts in rows}
         met = run("SELECT DISTINCT agents FROM games")
         played = {n: known.get(n, Identity()) for (names,) in met for n in json.loads(names)}
-        for name, identity in self._agents.items():
-            if name in played and (change := identity.change_since(played[name])):
-                raise InputError(
-                    f"it holds games of {name!r}, and {change}. Those games are kept. Give the "
-                    "agent a new name, as in NAME=AGENT or by renaming an entry, or choose another "
-                    "file"
-                )
+        for name in sorted(self._agents.keys() & played.keys()):
+            self._refuse_if_another(name, played[name])
         return played
 
-    def _warn_if_in_doubt(self, name: str, old: Identity, is_plain: bool) -> None:
-        doubt = self._agents[name].doubt_since(old)
-        if old.options is None and not is_plain:
-            doubt = "the release that played them did not record options and files"
-        if doubt:
-            warnings.warn(
-                f"the games of {name!r} in {self._path} are taken to be by the agent given now, "
-                f"though {doubt}. If it has changed since, give it a new name",
-                InputWarning,
-                stacklevel=5,
+    def _refuse_if_another(self, name: str, old: Identity) -> None:
+        anew = (
+            "Those games are kept. To play anew, give the agent a new name, as in NAME=AGENT or "
+            "by renaming an entry, or choose another file"
+        )
+        if change := self._agents[name].change_since(old):
+            raise InputError(f"it holds games of {name!r}, and {change}. {anew}")
+        if not self._assume_same and (doubt := self._agents[name].doubt_since(old, name)):
+            raise InputError(
+                f"it holds games of {name!r}, which may have been another agent: {doubt}. {anew}. "
+                "If you know that it plays as it did, give --assume-same, or assume_same=True"
             )
 
     def _rows(self, table: str) -> Iterator[dict[str, Any]]:

@@ -2,7 +2,6 @@
 
 import mmap
 import pickle
-import sys
 import threading
 from dataclasses import replace
 from pathlib import Path
@@ -71,10 +70,11 @@ def _set_up(brief: Brief, stopwatch: Stopwatch) -> Referee:
         change = replace(here, options={}, contents=None).change_since(replace(there, options={}))
         if change and isinstance(agents[name], str | Submission):
             raise SetUpError(f"{name!r} is not the same agent there: {change}")
-        if here.holds_other_values(there):
-            print(
-                f"tsc-env: warning: {name!r} holds other values in a worker than where the run "
-                "began. A worker imports a module anew, so it lacks weights that were set since.",
-                file=sys.stderr,
+        if here.imports_other_values(there) and not brief.assume_same:
+            raise SetUpError(
+                f"{name!r} holds other values there than where the run began. A worker imports a "
+                "module anew, so it lacks weights that were set since. Keep them in the agent "
+                "itself. If those values do not bear on its play, give --assume-same, or "
+                "assume_same=True"
             )
     return referee

@@ -73,15 +73,15 @@ def worst_for_perfect(state, seat, perfect):
 
 
 @pytest.mark.slow
-def test_no_line_gains_on_perfect():
+def test_no_line_gains_on_perfects_pure_moves():
     generator = np.random.default_rng(0)
     for _ in range(40):
         start, *objects = generator.integers(7, size=(4, 2))
         instance = board([start, start], objects, values=generator.integers(1, 4, 3))
         state = opening(instance=instance, max_cycles=5)
         found = solve(state)
-        assert worst_for_perfect(state, 0, make_agent("perfect")) == found.low
-        assert worst_for_perfect(state, 1, make_agent("perfect")) == found.high
+        assert worst_for_perfect(state, 0, make_agent("perfect:mixed=false")) == found.low
+        assert worst_for_perfect(state, 1, make_agent("perfect:mixed=false")) == found.high
 
 
 @pytest.mark.slow
@@ -140,11 +140,11 @@ def test_what_cannot_be_solved_is_refused(options, why):
 
 @pytest.mark.parametrize("rival", ["greedy", "random", "voronoi"])
 def test_perfect_gets_what_was_proved(rival):
+    pure = "perfect:mixed=false"
     for seed in range(6):
         found = solve(opening(objects=6, seed=seed))
         first, second = (
-            run_game(two, objects=6, seed=seed).scores
-            for two in (["perfect", rival], [rival, "perfect"])
+            run_game(two, objects=6, seed=seed).scores for two in ([pure, rival], [rival, pure])
         )
         assert first[0] - first[1] >= found.low and second[0] - second[1] <= found.high
     with pytest.raises(InputError, match="up to 12 objects"):

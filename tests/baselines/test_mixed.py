@@ -1,4 +1,4 @@
-"""`solve(mixed=True)` and `perfect:mixed=true`."""
+"""`solve(mixed=True)` and `perfect`."""
 
 import json
 
@@ -109,7 +109,7 @@ def test_in_a_shadow_the_answer_is_to_draw():
 
 
 def test_perfect_draws_by_the_odds_and_its_seed():
-    state, perfect = opening(instance=SHADOW, max_cycles=2), make_agent("perfect:mixed=true")
+    state, perfect = opening(instance=SHADOW, max_cycles=2), make_agent("perfect")
     odds, drawn = solve(state, mixed=True, payoff="win").odds, []
     for seed in [*range(60), *range(5)]:
         perfect.reset(state, (0, 1), seed)

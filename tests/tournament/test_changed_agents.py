@@ -7,13 +7,14 @@ import subprocess
 import sys
 import time
 import types
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from tsc_baselines import run_tournament
 from tsc_baselines.tournament.identity import identify
-from tsc_env import InputError, PolicyAgent, Pool
+from tsc_env import InputError, PolicyAgent, Pool, make_agent
 
 
 def module_of(text, **names):
@@ -163,27 +164,78 @@ tsc_baselines.run_tournament([act, "greedy"], games=2, out="r.db", progress=prin
     assert "its weights, or other values that it holds, have changed" in run(1, "1").stderr
 
 
-def test_an_older_file_resumes_a_users_agent_with_a_warning(samples, tmp_path):
+def test_an_agent_that_may_have_changed_is_refused_until_the_user_vouches(samples, tmp_path):
     class Own:
         def act(self, state, seat):
             return 0
 
     path, calls = shutil.copy(samples / "results-v2.db", tmp_path), []
     agents = {"greedy": Own(), "deep": "maxmax:depth=2"}
-    with pytest.warns(UserWarning, match="'greedy'.* did not record weights"):
-        run_tournament(agents, games=4, objects=5, out=path, progress=lambda *at: calls.append(at))
+    options = {"objects": 5, "out": path, "progress": lambda *at: calls.append(at)}
+    with pytest.raises(InputError, match=r"'greedy'.* did not record weights.*--assume-same"):
+        run_tournament(agents, games=6, **options)
+    assert Path(path).read_bytes() == (samples / "results-v2.db").read_bytes()
+    run_tournament(agents, games=4, assume_same=True, **options)
     assert calls == [(4, 4)]
+    with pytest.raises(InputError, match="depth was 2"):  # Nobody can vouch for a known change.
+        run_tournament(agents | {"deep": "maxmax:depth=3"}, assume_same=True, **options)
 
 
 @pytest.mark.slow
-def test_weights_that_a_worker_would_not_import_are_pointed_out(tmp_path, monkeypatch, capfd):
+@pytest.mark.parametrize(
+    "command", [("tournament", "greedy", "--games", 2), ("scorecard", "--suite", "edited.SMALL")]
+)
+def test_edited_code_is_refused_though_its_version_is_the_same(cli, tmp_path, monkeypatch, command):
+    def run(move, *flags):
+        (tmp_path / "edited.py").write_text(
+            "import tsc_baselines\n"
+            "SMALL = tsc_baselines.Suite('small', scenario='tour', options={'objects': 1})\n"
+            f"class Mine:\n version = 1\n def act(self, state, seat): return {move}\n"
+        )
+        answer = cli(command[0], "edited.Mine", *command[1:], "--out", tmp_path / "games", *flags)
+        del sys.modules["edited"]
+        return answer
+
+    monkeypatch.syspath_prepend(tmp_path)
+    assert run("0")[0] == run("0")[0] == 0
+    status, _, err = run("int(0)")
+    assert status == 2 and "its code has changed" in err and "Those games are kept" in err
+    assert run("int(0)", "--assume-same")[0] == 0
+
+
+def test_a_pool_changes_with_its_members(monkeypatch):
+    old = identify(Pool(["greedy", "maxmax"]))
+    monkeypatch.setattr(type(make_agent("maxmax")), "version", 7, raising=False)
+    assert "its version was" in identify(Pool(["greedy", "maxmax"])).change_since(old)
+
+
+class Restless:
+    """It is not quite the same after each trip, as a whole model of Stable-Baselines3 is not."""
+
+    trips = 0
+
+    def __getstate__(self):
+        return {"trips": self.trips + 1}
+
+    def act(self, state, seat):
+        return 0
+
+
+def test_what_is_sent_to_a_worker_is_not_held_to_be_the_same_there():
+    assert run_tournament([Restless(), "greedy"], games=1, objects=2).games == 1
+
+
+@pytest.mark.slow
+def test_weights_that_a_worker_would_not_import_are_refused(tmp_path, monkeypatch):
     (tmp_path / "tuned.py").write_text("RANK = 0\ndef act(state, seat): return RANK\n")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setitem(sys.modules, "tuned", tuned := __import__("tuned"))
     run_tournament([tuned.act, "greedy"], games=2, out=tmp_path / "r.db")
-    assert "other values" not in capfd.readouterr().err
     tuned.RANK = 1
-    run_tournament([tuned.act, "greedy"], games=2)
-    assert "'act' holds other values in a worker" in capfd.readouterr().err
+    with pytest.raises(InputError, match="'act' holds other values there"):
+        run_tournament([tuned.act, "greedy"], games=2)
+    with pytest.raises(InputError, match="holds other values there"):
+        run_tournament([lambda state, seat: tuned.RANK, "greedy"], games=2)
+    assert run_tournament([tuned.act, "greedy"], games=2, assume_same=True).games == 2
     with pytest.raises(InputError, match="its weights"):
         run_tournament([tuned.act, "greedy"], games=2, out=tmp_path / "r.db")

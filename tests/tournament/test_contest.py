@@ -263,5 +263,5 @@ def test_nor_is_one_whose_weights_have_changed(tmp_path):
         run_tournament([folder], games=2, out=tmp_path / "games.db")
     (folder / "mine.py").write_text(loading.format("'w.%s' % str('npy')"))
     run_tournament([folder], games=2, out=tmp_path / "other.db")
-    with pytest.warns(UserWarning, match="a file whose name we cannot find"):
+    with pytest.raises(InputError, match="a file whose name we cannot find"):
         run_tournament([folder], games=2, out=tmp_path / "other.db")

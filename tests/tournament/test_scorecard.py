@@ -86,6 +86,16 @@ def test_a_table_has_the_best_first_and_counts_what_was_not_finished():
     ]
 
 
+def test_a_negative_figure_stays_a_number_in_the_csv(tmp_path):
+    runs = [Trial([-2.0, -4.0]), Trial([-1.0, -1.0])]
+    rows = [make_row("-mine", "profit-v1", runs[:count], -1, shipped=False) for count in (1, 2)]
+    Scorecard(rows, []).save(tmp_path / "card.csv")
+    one, two = csv.DictReader((tmp_path / "card.csv").read_text().splitlines())
+    cells = [one[name] for name in ("method", "payoff", "by_run", "version")]
+    assert cells == ["'-mine", "-3.0", "-3.0", "-1"]
+    assert list(map(float, two["by_run"].split())) == [-3, -1] and two["by_run"][0] != "-"
+
+
 def test_labels_stay_text_in_every_file(tmp_path):
     label = r"=1+1 <b>|_x_ $\bad{%"
     rows = run_scorecard(suites=["tour-v1"]).rows

@@ -99,7 +99,7 @@ def test_a_file_that_is_not_ours_or_is_newer_is_left_alone(samples, tmp_path):
     text, foreign, newer = (tmp_path / name for name in ("notes.db", "other.db", "newer.db"))
     text.write_text("my notes " * 50)
     shutil.copy(samples / "results-v1.db", newer)
-    for path, statement in ((foreign, "CREATE TABLE t (a)"), (newer, "PRAGMA user_version = 4")):
+    for path, statement in ((foreign, "CREATE TABLE t (a)"), (newer, "PRAGMA user_version = 99")):
         with contextlib.closing(sqlite3.connect(path)) as database:
             database.execute(statement)
     for path, message in ((text, "not a database"), (foreign, "does not hold"), (newer, "newer")):

@@ -47,12 +47,27 @@ def test_a_file_of_version_1_is_migrated_and_resumes_only_unchanged_agents(sampl
     old = stored_replay(path, 0, ["greedy"])
     with pytest.raises(InputError, match="'voronoi', and its version was 1 and is now 2"):
         run_tournament(["greedy", "voronoi=lns"], games=4, out=path)
-    with pytest.warns(UserWarning, match="did not record options"):
-        run_tournament({"greedy": "greedy", "voronoi": make_agent("voronoi")}, games=6, out=path)
+    with pytest.raises(InputError, match="'voronoi', which may have been another agent"):
+        run_tournament(["greedy", "voronoi=maxmax"], games=4, out=path)
+    run_tournament({"greedy": "greedy", "voronoi": make_agent("voronoi")}, games=6, out=path)
     with contextlib.closing(sqlite3.connect(path)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (3,)
+        assert database.execute("PRAGMA user_version").fetchone() == (4,)
         assert database.execute("SELECT count(*) FROM games").fetchone() == (6,)
     assert stored_replay(path, 0, ["greedy"]) == old
+
+
+def test_a_label_does_not_pass_from_one_baseline_to_another(tmp_path):
+    options = {"games": 2, "objects": 4, "out": tmp_path / "results.db"}
+    run_tournament(["mine=greedy", "random"], **options)
+    with pytest.raises(InputError, match="'mine', and it is another agent"):
+        run_tournament(["mine=voronoi", "random"], **options)
+
+
+def test_options_that_were_not_recorded_are_known_only_from_the_name():
+    deep = identify("maxmax:depth=2")
+    assert deep.doubt_since(Identity(), "maxmax:depth=2") is None
+    assert identify("maxmax").doubt_since(Identity(), "mine") is None
+    assert "did not record options" in deep.doubt_since(Identity(), "deep")
 
 
 def test_the_stored_results_of_version_2_open_whole(samples, tmp_path):
