@@ -26,7 +26,7 @@ class Row:
     method: str
     suite: str
     score: float | None
-    cost: float | None  # the mean over the boards that every run finished
+    cost: float | None
     low: float | None
     high: float | None
     runs: int
@@ -44,15 +44,14 @@ class Row:
         name = next((n for n in ("score", "payoff") if getattr(self, n) is not None), "cost")
         return name, getattr(self, name)
 
-    def merit(self) -> tuple[float, float]:
-        """Lower is better. No cost makes up for a game that was left unfinished."""
-        if self.payoff is not None:
-            return 0, -self.payoff
-        return self.unfinished / self.runs, (self.cost or 0.0) - (self.score or 0.0)
+    def merit(self) -> float:
+        """Lower is better."""
+        name, figure = self.figure
+        return (figure or 0.0) * (1 if name == "cost" else -1)
 
 
 def results_of(trials: Sequence[Trial]) -> np.ndarray:
-    """(runs, boards), with NaN for a board that was not finished."""
+    """(runs, boards)"""
     return np.array([trial.results for trial in trials], float)
 
 
@@ -61,12 +60,11 @@ def make_row(
 ) -> Row:
     suite = find_suite(suite)
     results = results_of(trials)
-    whole = results[:, np.isfinite(results).all(axis=0)]
     rules = settings_of(suite).rules
     is_payoff = has_payoffs(rules)
     is_score = suite.scenario == "competition" and not is_payoff
-    mean = float(whole.mean()) if whole.size else None
-    low, high = runs_interval(whole, is_score, least_figure(rules)) if whole.size else (None, None)
+    mean = float(results.mean())
+    low, high = runs_interval(results, is_score, least_figure(rules))
     return Row(
         method=method,
         suite=suite.name,
@@ -76,12 +74,12 @@ def make_row(
         low=low,
         high=high,
         runs=len(trials),
-        unfinished=int(np.isnan(results).sum()) + sum(trial.cut_off for trial in trials),
+        unfinished=sum(trial.cut_off for trial in trials),
         forfeits=sum(trial.forfeits for trial in trials),
         version=version,
         shipped=shipped,
         worst=_worst(results, panel_for(suite, rules)),
-        by_run=[float(run.mean()) if run.size else None for run in whole],
+        by_run=results.mean(axis=1).tolist(),
     )
 
 

@@ -11,7 +11,6 @@ from tsc_env.kit import AgentLike
 
 from ..tournament.boards import period_of
 from ..tournament.outcome import Outcome
-from ..tournament.payoffs import has_payoffs
 from ..tournament.playing import Venue, play_fixtures
 from ..tournament.schedule import Fixture
 from ..tournament.standings import Played, game_results
@@ -25,10 +24,10 @@ _DECIMALS = 4
 class Trial:
     """One run on one suite."""
 
-    results: list[float | None]  # by board: a score, a payoff, a cost, or None if it did not finish
+    results: list[float]  # by board: a score, a payoff or a cost
     forfeits: int = 0
     left_out: str | None = None  # why it cannot play the suite
-    cut_off: int = 0  # games that did not finish, and have a payoff even so
+    cut_off: int = 0  # games that did not finish, where the figure is a cost or a payoff
 
 
 def settings_of(suite: Suite) -> Settings:
@@ -74,29 +73,34 @@ def run_trial(
     else:
         fixtures = [Fixture(board, (0,)) for board in boards]
 
-    def by_board(results: list[float]) -> list[float | None]:
-        means = np.reshape(results, (len(boards), -1)).mean(axis=1)
-        return [round(mean, _DECIMALS) for mean in means.tolist()]
-
     def has_failed(games: list[Played]) -> bool:
-        if is_competition:
-            return all(_has_forfeited(*game) for game in games)
-        return not any(game.finished for _, game in games)
+        return all(_has_forfeited(*game) for game in games)
 
     played = play_fixtures(
         settings, named, fixtures, found.seed, venue, progress, gives_up=has_failed, panel=panel
     )
     if has_failed(played):
-        return Trial([], left_out=played[0][1].reason or "it did not finish its first games")
-    forfeits = sum(_has_forfeited(*game) for game in played)
-    if has_payoffs(settings.rules):
-        payoffs = [game.payoffs[fixture.entrants.index(0)] or 0.0 for fixture, game in played]
-        cut_off = sum(not game.finished and game.forfeiter is None for _, game in played)
-        return Trial(by_board(payoffs), forfeits, cut_off=cut_off)
-    if not is_competition:
-        costs = [round(game.cost or 0, _DECIMALS) if game.finished else None for _, game in played]
-        return Trial(costs, forfeits)
-    return Trial(by_board([game_results(*game)[0] / 2 for game in played]), forfeits)
+        return Trial([], left_out=played[0][1].reason)
+    means = np.reshape([_figure_of(*game) for game in played], (len(boards), -1)).mean(axis=1)
+    return Trial(
+        results=[round(mean, _DECIMALS) for mean in means.tolist()],
+        forfeits=sum(_has_forfeited(*game) for game in played),
+        cut_off=sum(_counts_as_cut_off(game) for _, game in played),
+    )
+
+
+def _figure_of(fixture: Fixture, game: Outcome) -> float:
+    """The run's cost, or else its payoff, or else its score."""
+    if game.cost is not None:
+        return game.cost
+    if game.payoffs:
+        return game.payoffs[fixture.entrants.index(0)] or 0.0
+    return game_results(fixture, game)[0] / 2
+
+
+def _counts_as_cut_off(game: Outcome) -> bool:
+    has_figure = game.cost is not None or bool(game.payoffs)
+    return has_figure and not game.finished and game.forfeiter is None
 
 
 def _has_forfeited(fixture: Fixture, game: Outcome) -> bool:

@@ -74,7 +74,7 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
             colour, value = "#0072b2" if row.shipped else "#d55e00", row.figure[1] or 0.0
             axes.plot([row.low or 0.0, row.high or 0.0], [place, place], color=colour)
             axes.plot(value, place, "o", color=colour, markersize=4)
-        labels = [row.method[:24] + " (unfinished)" * bool(row.unfinished) for row in own]
+        labels = [row.method[:24] for row in own]
         axes.set_yticks(range(len(own)), labels, parse_math=False)
         axes.set(title=suite, ylim=(len(own) - 0.5, -0.5))
         if own[0].payoff is not None:

@@ -19,10 +19,9 @@ class Comparison:
     - `first`, `second`: Their names.
     - `suite`: Where they played: a suite, or else the scenario.
     - `figure`: What is compared: "score" or "payoff", where more is better, or "cost".
-    - `difference`: The first's figure less the second's, or None if no board has both.
+    - `difference`: The first's figure less the second's, or None if one has no figure.
     - `low`, `high`: Its 95% interval, or None where there can be none.
     - `boards`: How many it rests on.
-    - `left_out`: The boards that both played and one has no figure for, as when it did not finish.
     """
 
     first: str
@@ -33,7 +32,6 @@ class Comparison:
     low: float | None
     high: float | None
     boards: int
-    left_out: int
 
     @property
     def better(self) -> str | None:
@@ -62,17 +60,15 @@ def compare_results(
     games: np.ndarray | None = None,
     with_interval: bool = True,
 ) -> Comparison:
-    """`results` holds the two methods' (runs, boards), with NaN for a board that has no figure.
+    """`results` holds the two methods' (runs, boards). One that has no figure has NaN throughout.
 
     If one played more boards, only those of both count. `games` is how many each board stands for.
     """
     played = min(each.shape[1] for each in results.values())
     first, second = (each[:, :played] for each in results.values())
-    has_both = np.isfinite(np.vstack((first, second))).all(axis=0)
-    first, second = first[:, has_both], second[:, has_both]
-    weights = (np.ones(played) if games is None else games)[has_both]
+    weights = np.ones(played) if games is None else games
     difference, low, high = None, None, None
-    if has_both.any():
+    if np.isfinite(first).all() and np.isfinite(second).all():
         difference = float(np.average(first.mean(axis=0) - second.mean(axis=0), weights=weights))
         if with_interval:
             low, high = difference_interval(first, second, weights, is_score=figure == "score")
@@ -85,8 +81,7 @@ def compare_results(
         difference=difference,
         low=low,
         high=high,
-        boards=int(has_both.sum()),
-        left_out=int((~has_both).sum()),
+        boards=played,
     )
 
 
@@ -106,7 +101,5 @@ def table_of(comparisons: Sequence[Comparison]) -> Table:
         "difference [95%]": list(map(difference, comparisons)),
         "boards": [str(each.boards) for each in comparisons],
     }
-    if any(each.left_out for each in comparisons):
-        columns["left out"] = [str(each.left_out) for each in comparisons]
     title = f"{comparisons[0].first} less {comparisons[0].second}, paired by board"
     return Table.of_columns(title, columns, text_columns=3)

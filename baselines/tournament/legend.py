@@ -41,7 +41,10 @@ def meanings_of_columns(standings: Standings, headers: Sequence[str]) -> dict[st
     meanings, settings = dict(_COLUMNS), standings.settings
     if standings.is_cooperative:
         cost = _COSTS[settings["objective"]]
-        meanings[settings["objective"]] = f"{cost}, in the games that it finished. Lower is better."
+        meanings[settings["objective"]] = (
+            f"{cost}. Lower is better. A game that ran out of steps is charged for what was left, "
+            "and a forfeit costs the most that any play could."
+        )
     if standings.is_by_payoff:
         paid = ", less the cost of its travel" if settings.get("travel_cost") else ""
         meanings[payoff_name(settings)] = (

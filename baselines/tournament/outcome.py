@@ -13,7 +13,7 @@ _GZIP = 16 + zlib.MAX_WBITS
 
 @dataclass(frozen=True)
 class Outcome:
-    """Lists go by team. A forfeited game has only its forfeit, its times and its moves so far."""
+    """Lists go by team. A forfeited game has no points or winners, and a price as its figure."""
 
     seed: int
     seconds: list[float] = field(compare=False)  # spent in reset and act

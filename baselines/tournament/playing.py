@@ -92,7 +92,7 @@ def play_fixtures(
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
             boards.of_stored(stored)
-        outcomes = {key: stored[key] for key in wanted if key in stored}
+        outcomes = {key: prices.charged(key, stored[key]) for key in wanted if key in stored}
         store.open_for_games(len(outcomes) < len(wanted))
         # Groups are formed before the stored games are taken out, so a stop does not change them.
         every_group = _groups_of(wanted, settings, agents, venue)

@@ -3,10 +3,9 @@
 import contextlib
 import copy
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NoReturn
-
-import numpy as np
 
 from tsc_env import Agent, State, make_agent
 from tsc_env.internal.toolbox import GameLog, Settings, name_of, turns
@@ -18,7 +17,7 @@ from .draws import private_seed, seed_globals
 from .faults import Forfeit, SetUpError, raised, where
 from .isolation.isolated import Isolated, make_room
 from .outcome import OVERRAN, Outcome, pack_record
-from .payoffs import has_payoffs, payoffs_at
+from .payoffs import ended_at
 from .schedule import GameKey, board_seed
 from .stopwatch import Stopwatch
 
@@ -135,9 +134,8 @@ class Game:
         return self.outcome()
 
     def outcome(self) -> Outcome:
-        end, teams = self.log.latest, self._settings.rules.teams
-        outcome = partial(
-            Outcome,
+        end = self.log.latest
+        game = Outcome(
             seed=self.seed,
             seconds=[agent.seconds for agent in self.agents],
             moves=[agent.moves for agent in self.agents],
@@ -146,15 +144,8 @@ class Game:
         )
         for team, agent in enumerate(self.agents):
             if agent.fault:
-                return outcome(forfeiter=team, reason=agent.fault)
-        return outcome(
-            points=np.bincount(teams, end.scores).tolist(),
-            winners=sorted({teams[seat] for seat in end.winners}),
-            cost=end.cost,
-            finished=end.finished,
-            time=end.time,
-            payoffs=payoffs_at(end) if has_payoffs(end.rules) else [],
-        )
+                return replace(game, forfeiter=team, reason=agent.fault)
+        return ended_at(game, end)
 
 
 class _TimedAgent:

@@ -31,7 +31,7 @@ class Standing:
     rating_low: float | None
     rating_high: float | None
     points: float | None  # a team's mean
-    cost: float | None  # in a cooperative scenario, the mean of the games that it finished
+    cost: float | None  # in a cooperative scenario, the mean of all its games
     cost_low: float | None
     cost_high: float | None
     unfinished: int
@@ -88,7 +88,7 @@ class Standings:
         def merit(place: int) -> tuple[float, ...]:
             agent = self.agents[place]
             if self.is_cooperative:
-                return agent.unfinished + agent.forfeits, agent.cost or 0.0
+                return (agent.cost or 0.0,)
             if self.is_by_payoff:
                 return (math.inf if agent.payoff is None else -agent.payoff,)
             return -round(agent.rating, 6), -(agent.score or 0.0)
@@ -104,12 +104,16 @@ class Standings:
         names = [agent.name for agent in self.agents]
         check_pair(first, second, names)
         sums, games = self._by_board[[names.index(first), names.index(second)]].swapaxes(0, 1)
-        means = sums / np.where(games > 0, games, np.nan)
+        # Where its rivals forfeited every game of a board, an agent has no payoff. Its mean stands
+        # in, so that their forfeits still count.
+        with np.errstate(invalid="ignore"):
+            usual = sums.sum(axis=1, keepdims=True) / games.sum(axis=1, keepdims=True)
+            means = np.where(games > 0, sums / games, usual)
         return compare_results(
             {first: means[:1], second: means[1:]},
             suite=self.settings["suite"] or self.settings["scenario"],
             figure="cost" if self.is_cooperative else "payoff" if self.is_by_payoff else "score",
-            games=games.min(axis=0),
+            games=games.max(axis=0).clip(min=1),
             with_interval=not self.note,
         )
 

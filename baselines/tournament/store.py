@@ -7,6 +7,7 @@ import os
 import sqlite3
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
@@ -19,6 +20,7 @@ from tsc_env.kit import FilePath
 
 from .identity import Identity
 from .outcome import Outcome, unpack_record
+from .payoffs import ended_at
 from .schedule import GameKey
 
 VERSION = 4
@@ -46,7 +48,10 @@ _MIGRATIONS = (
         "ALTER TABLE games ADD COLUMN dealt TEXT",
         "ALTER TABLE games ADD COLUMN payoffs TEXT DEFAULT '[]'",
     ),
-    ("ALTER TABLE agents ADD COLUMN kind TEXT DEFAULT 'null'",),
+    (
+        "ALTER TABLE agents ADD COLUMN kind TEXT DEFAULT 'null'",
+        "ALTER TABLE games ADD COLUMN is_charged INTEGER DEFAULT 0",  # if it was cut off
+    ),
 )
 
 
@@ -88,7 +93,9 @@ class Store:
                 parts = {name: row[name] for name in _COLUMNS if name in row}
                 parts |= {name: json.loads(parts[name]) for name in _LISTS if name in parts}
                 parts["finished"] = bool(parts["finished"])
-                found[row["board"], tuple(json.loads(row["agents"]))] = Outcome(**parts)
+                game = Outcome(**parts)
+                if kept := game if row.get("is_charged") else _charged_for_cut_off(game):
+                    found[row["board"], tuple(json.loads(row["agents"]))] = kept
         return found | (self._aside.outcomes() if self._aside else {})
 
     def open_for_games(self, are_any_to_come: bool) -> None:
@@ -123,12 +130,13 @@ class Store:
         rows = [
             [json.dumps(part) if isinstance(part, list | tuple) else part for part in row]
             for row in (
-                (*key, *astuple(game), tsc_env.__version__) for key, game in outcomes.items()
+                (*key, *astuple(game), tsc_env.__version__, True) for key, game in outcomes.items()
             )
         ]
+        columns = ["board", "agents", *_COLUMNS, "package_version", "is_charged"]
         with _explaining(self._path), self._database:
             self._when_free("BEGIN IMMEDIATE")
-            self._insert("games", ["board", "agents", *_COLUMNS, "package_version"], rows)
+            self._insert("games", columns, rows)
 
     def close(self) -> None:
         if self._aside:
@@ -240,6 +248,18 @@ class Store:
             if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY:
                 raise
         return None
+
+
+def _charged_for_cut_off(game: Outcome) -> Outcome | None:
+    """Before version 4, a cost or payoff left out what was not done. Its moves give the whole.
+
+    It is None if they were too many to keep, and then the game is played again.
+    """
+    if game.finished or game.forfeiter is not None or (game.cost is None and not game.payoffs):
+        return game
+    if game.record is None:
+        return None
+    return ended_at(game, deque(game.replay().states(), maxlen=1)[0])
 
 
 def _connect(file: Path | None) -> sqlite3.Connection:

@@ -94,20 +94,20 @@ def _duels(played: list[Played]) -> Iterator[tuple[int, dict[int, int]]]:
     """Each pair's games on each board, as one that the lower cost or the higher payoff wins."""
     costs: dict[int, dict[int, float]] = {}
     for fixture, outcome in played:
-        cost = outcome.cost if outcome.finished and outcome.cost is not None else math.inf
-        if outcome.payoffs and outcome.forfeiter is None:
-            cost = -(outcome.payoffs[0] or 0.0)
+        cost = -(outcome.payoffs[0] or 0.0) if outcome.cost is None else outcome.cost
+        if outcome.forfeiter is not None:
+            cost = math.inf
         costs.setdefault(fixture.board, {})[fixture.entrants[0]] = cost
     for board, by_entrant in costs.items():
         for (first, mine), (second, theirs) in itertools.combinations(by_entrant.items(), 2):
-            if mine == theirs == math.inf:  # Neither finished, and that is not a draw.
+            if mine == theirs == math.inf:  # Both forfeited, and that is not a draw.
                 continue
             halves = 1 if math.isclose(mine, theirs, rel_tol=_EQUAL_COST) else 2 * (mine < theirs)
             yield board, {first: halves, second: 2 - halves}
 
 
 def _costs_and_payoffs(own: list[Held]) -> tuple[ByBoard, ByBoard]:
-    costs = [(board, g.cost) for board, _, g in own if g.finished and g.cost is not None]
+    costs = [(board, game.cost) for board, _, game in own if game.cost is not None]
     payoffs = [(board, game.payoffs[team]) for board, team, game in own if game.payoffs]
     return costs, [(board, payoff) for board, payoff in payoffs if payoff is not None]
 

@@ -44,8 +44,8 @@ def test_worst_is_against_the_hardest_rival_and_by_run_is_each_runs_own():
     runs = [Trial([1, 0, 1, 1, 0.5] * 2), Trial([0, 0.5, 1, 1, 0.5] * 2)]
     row = make_row("mine", "walls-v1", runs, 1, shipped=False)
     assert (row.score, row.worst, row.by_run) == (0.65, 0.25, [0.7, 0.6])
-    alone = make_row("mine", "tour-v1", [Trial([2.0, 4.0]), Trial([6.0, None])], 1, False)
-    assert (alone.cost, alone.worst, alone.by_run) == (4, None, [2, 6])
+    alone = make_row("mine", "tour-v1", [Trial([2.0, 4.0]), Trial([6.0, 8.0])], 1, False)
+    assert (alone.cost, alone.worst, alone.by_run) == (5, None, [3, 7])
 
 
 @pytest.mark.parametrize("edition", [0, 3, "2", 1.5, True])

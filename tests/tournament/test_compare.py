@@ -33,10 +33,10 @@ def test_what_a_board_does_to_both_cancels_out():
     assert (found.low, found.high) == pytest.approx(paired, abs=0.04) and found.better == "a"
 
 
-def test_only_the_boards_that_both_finished_count():
-    first, second = np.array([[1, 2, np.nan, 4, 50]]), np.array([[2.0, 4, 9, 7]])
+def test_the_boards_that_both_played_count():
+    first, second = np.array([[1.0, 2, 4, 50]]), np.array([[2.0, 4, 7]])
     found = compare_results({"a": first, "b": second}, "tour", "cost")
-    assert (found.difference, found.boards, found.left_out, found.low) == (-2, 3, 1, None)
+    assert (found.difference, found.boards, found.low) == (-2, 3, None)
     assert compare_results({"a": first * np.nan, "b": second}, "tour", "cost").difference is None
 
 

@@ -75,8 +75,9 @@ def test_a_sample_of_the_shipped_rows_is_played_again(row):
 def test_a_table_has_the_best_first_and_counts_what_was_not_finished():
     results = {"weak": [0.0, 1.0], "strong": [1.0, 1.0]}
     rows = [make_row(m, "walls-v1", [Trial(each)], 1, False) for m, each in results.items()]
-    results = {"quitter": [1.0, None], "dear": [9.0, 9.0], "cheap": [5.0, 5.0]}
-    rows += [make_row(m, "tour-v1", [Trial(each)], 1, False) for m, each in results.items()]
+    trials = {"quitter": Trial([1.0, 30.0], cut_off=1), "dear": Trial([9.0, 9.0])}
+    trials["cheap"] = Trial([5.0, 5.0])
+    rows += [make_row(m, "tour-v1", [trial], 1, False) for m, trial in trials.items()]
     scores, costs = tables_of(rows)
     assert [row[0] for row in scores.rows] == ["strong", "weak"]
     assert [(row[0], row[-1]) for row in costs.rows] == [

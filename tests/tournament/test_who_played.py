@@ -92,12 +92,6 @@ def test_a_reader_does_not_hold_up_a_run(tmp_path):
     assert stored_replay(out, 3, ["greedy"]).names == ("greedy", "random")
 
 
-def test_teams_that_never_finish_have_no_score_against_each_other(cli):
-    standings = run_tournament(["a=greedy", "b=voronoi"], scenario="tour", games=2, max_cycles=1)
-    assert standings.cross_table == [[None, None]] * 2
-    assert [(agent.score, agent.unfinished) for agent in standings.agents] == [(None, 2)] * 2
-
-
 def test_ppo_is_the_agent_that_release_0_2_recorded():
     files = ["34ce4b87b7f7137a", "549c916d92ca9708", "e5e57c0913a54761", "041c5928fab23c08"]
     recorded = Identity(2, {"weights": "4eadb11681fd04b6"}, files)
