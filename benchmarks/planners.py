@@ -73,9 +73,10 @@ class Idler:
 
 
 def teams() -> None:
-    def costs(agent: object, boards: int, **options: object) -> list[float]:
+    def play(agent: object, boards: int, **options: object) -> tuple[float, int]:
+        """The mean cost, and how many games were finished."""
         games = [run_game([agent], seed=SEED << 32 | b, **options) for b in range(boards)]
-        return [game.cost if game.finished else np.nan for game in games]
+        return np.mean([game.cost for game in games]), sum(game.finished for game in games)
 
     def rows() -> Iterator[list[str]]:
         for title, boards, yardstick, agents, options in (
@@ -84,14 +85,16 @@ def teams() -> None:
             ("meeting", 300, "mmstar", ["ppo"], {}),
         ):
             options["scenario"] = title.split()[0]
-            usual = np.mean(costs(yardstick, boards, **options))
+            usual, _ = play(yardstick, boards, **options)
             for agent in agents:
-                own, name = (
-                    costs(agent, boards, **options),
-                    agent if isinstance(agent, str) else "idling",
-                )
-                ratio = f"{np.nanmean(own) / usual:.3f} of {yardstick}'s"
-                yield [title, name, ratio, f"{np.isfinite(own).sum()} of {boards}"]
+                cost, finished = play(agent, boards, **options)
+                name = agent if isinstance(agent, str) else "idling"
+                yield [
+                    title,
+                    name,
+                    f"{cost / usual:.3f} of {yardstick}'s",
+                    f"{finished} of {boards}",
+                ]
         for objects in (4, 6, 8, 10, 12, 14):
             seeds = [SEED << 32 | board for board in range(40 if objects < 14 else 15)]
             games = [run_game(["lns"], scenario="tour", objects=objects, seed=s) for s in seeds]

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from typing import Any
 
 from tsc_env import InputError
 
@@ -14,6 +16,7 @@ from .card import Row
 from .tables import by_suite
 
 _PANELS_ACROSS = 2  # With more, the labels are too small on a page or in a paper's column.
+_FAR_OFF = 5  # times the best cost
 
 
 def as_csv(rows: Sequence[Row]) -> str:
@@ -80,7 +83,8 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
         if own[0].payoff is not None:
             axes.set(xlabel="mean payoff (higher is better)")
         elif own[0].score is None:
-            axes.set(xlabel="mean cost (lower is better)", xlim=(0, None))
+            axes.set(xlabel="mean cost (lower is better)")
+            _fit_costs(axes, own)
         else:
             axes.set(xlabel="score (higher is better)", xlim=(0, 1))
         axes.grid(axis="x", alpha=0.3)
@@ -88,3 +92,14 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=140)
     return content.getvalue()
+
+
+def _fit_costs(axes: Any, rows: Sequence[Row]) -> None:
+    """A cost that is far off would squash the others, so it is written at the edge."""
+    costs = [row.cost or 0.0 for row in rows]
+    limit = _FAR_OFF * min(costs) or math.inf
+    edge = 1.1 * min(max(row.high or 0.0 for row in rows if (row.cost or 0.0) <= limit), limit)
+    axes.set_xlim(0, edge or None)
+    for place, cost in enumerate(costs):
+        if cost > edge:
+            axes.text(edge, place, f"{cost:.5g} →", ha="right", va="center", fontsize="small")

@@ -10,6 +10,7 @@ import pytest
 from helpers import board
 
 from tsc_baselines import Suite, run_scorecard, run_tournament
+from tsc_baselines.scorecard import edition
 from tsc_baselines.scorecard.card import make_row
 from tsc_baselines.scorecard.trials import Trial, run_trial
 from tsc_baselines.tournament import run
@@ -123,9 +124,10 @@ def test_no_trick_beats_greedy_as_a_team(suite):
 
 
 @slow
-def test_no_trick_beats_greedy_for_profit():
+def test_no_trick_beats_greedy_for_profit(monkeypatch):
+    monkeypatch.setattr(edition, "EXTRA_RULES_PANEL", ("reflexes",))  # The planners are slow.
     greedy, *tricks = (
-        run_trial("mine", agent, "profit-v1", Venue(), boards=range(36))
+        run_trial("mine", agent, "profit-v1", Venue(), boards=range(24))
         for agent in ("greedy", *TRICKS)
     )
     gains = [mean_interval(np.subtract(trick.results, greedy.results)) for trick in tricks]

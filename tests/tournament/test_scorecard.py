@@ -97,6 +97,13 @@ def test_a_negative_figure_stays_a_number_in_the_csv(tmp_path):
     assert list(map(float, two["by_run"].split())) == [-3, -1] and two["by_run"][0] != "-"
 
 
+def test_a_cost_that_is_far_off_is_written_at_the_edge_of_its_plot(tmp_path):
+    costs = {"near": [9.0, 11.0], "far": [4320.0, 4322.0]}
+    rows = [make_row(name, "tour-v1", [Trial(each)], 1, False) for name, each in costs.items()]
+    Scorecard(rows, []).save(tmp_path / "card.svg")
+    assert "4321 →" in (tmp_path / "card.svg").read_text("utf-8")
+
+
 def test_labels_stay_text_in_every_file(tmp_path):
     label = r"=1+1 <b>|_x_ $\bad{%"
     rows = run_scorecard(suites=["tour-v1"]).rows
