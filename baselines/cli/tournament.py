@@ -27,6 +27,10 @@ _ISOLATE = (
     "Play each agent in a process of its own, with limits on memory and, by default, of 1 s a "
     "move. This contains accidents. It is no sandbox against hostile code."
 )
+Games = Annotated[
+    int | None,
+    Option(help="How many games each pairing plays. Default: 100, rounded up to whole boards."),
+]
 Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
 SUITE_CHOICES = f"{', '.join(SUITES)}, or your own Suite, as in my_module.MY_SUITE"
 SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {SUITE_CHOICES}.")]
@@ -52,9 +56,7 @@ Pair = Annotated[
 @with_game_flags
 def match(
     agents: Annotated[list[str], Argument(help=_AGENT)],
-    games: Annotated[
-        int, Option(help="How many games. Each board is played from every seat.")
-    ] = 100,
+    games: Games = None,
     seed: Seed = None,
     suite: SuiteName = None,
     replay: ReplayFile = None,
@@ -82,7 +84,7 @@ def tournament(
         list[str] | None,
         Argument(help=f"{_AGENT} A folder is an agent for each .py file. Default: the baselines."),
     ] = None,
-    games: Annotated[int, Option(help="How many games each pairing plays.")] = 100,
+    games: Games = None,
     seed: Seed = None,
     suite: SuiteName = None,
     out: Annotated[

@@ -24,7 +24,7 @@ MAX_GAMES = 10_000_000
 def run_tournament(
     agents: Agents | None = None,
     *,
-    games: int = 100,
+    games: int | None = None,
     scenario: str | None = None,
     suite: SuiteLike | None = None,
     seed: int | None = None,
@@ -44,6 +44,7 @@ def run_tournament(
     - `agents`: A list, or a dict by name. The default is the baselines that know the game's rules.
       A folder, alone or in the list, stands for an agent from each of its .py files.
     - `games`: How many each pair plays. With one team, each agent plays this many as that team.
+      The default is 100, rounded up so that the last board too is played from every seat.
     - `scenario`: The game. The default is "competition".
     - `suite`: A suite's name, or a `Suite`. It fixes the scenario, the seed and the options.
     - `seed`: It chooses the boards. The default is 0.
@@ -70,7 +71,7 @@ def run_tournament(
         made = make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
         if isinstance(agent, str) and not holds_users_code(made):
             ours.append(agent)
-    games = whole_number("games", games, 1, MAX_GAMES)
+    games = None if games is None else whole_number("games", games, 1, MAX_GAMES)
     venue = Venue(out, workers, cluster, move_timeout, memory_limit, assume_same)
     if flag("isolate", isolate):
         venue = venue.isolating()

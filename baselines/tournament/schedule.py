@@ -1,6 +1,7 @@
 """Which games are played."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ from tsc_env import InputError
 
 # A board's number and each team's agent, by name. Together with the settings this fixes a game.
 GameKey = tuple[int, tuple[str, ...]]
+USUAL_GAMES = 100
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,11 @@ def board_seed(seed: int, board: int) -> int:
     return seed << 32 | board
 
 
-def schedule(names: Sequence[str], teams: int, games: int, together: bool) -> list[Fixture]:
+def schedule(names: Sequence[str], teams: int, games: int | None, together: bool) -> list[Fixture]:
     """`games` games for each group of agents, board by board, each board from every seat.
 
     With one team every agent is a group of its own. Otherwise every pair is one, or with `together`
-    all the agents are.
+    all the agents are. With no number of games, the last board is not left half played.
     """
     entrants = range(len(names))
     groups: list[list[tuple[int, ...]]]
@@ -47,6 +49,8 @@ def schedule(names: Sequence[str], teams: int, games: int, together: bool) -> li
         # In order of name, so that listing the agents another way plays the same games.
         pairs = itertools.combinations(sorted(entrants, key=names.__getitem__), 2)
         groups = [_pair_orders(first, second, teams) for first, second in pairs]
+    if games is None:
+        games = math.ceil(USUAL_GAMES / len(groups[0])) * len(groups[0])
     return [
         Fixture(game // len(orders), orders[game % len(orders)])
         for game in range(games)

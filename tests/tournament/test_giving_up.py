@@ -28,15 +28,17 @@ class Quitter:
     def reset(self, state, seats, seed):
         self.agent = make_agent(self.honest)
         self.agent.reset(state, seats, seed)
+        self.seed = seed
         self.at_first = work_left(state)
 
     def act(self, state, seat):
         if work_left(state) > self.share * self.at_first:
             return self.agent.act(state, seat)
-        # It forfeits only some boards, or the card would leave it out.
-        if self.raises and state.instance.starts[0, 0] > state.instance.starts[0, 1]:
+        if not self.raises:
+            return WAIT
+        if self.seed % 2:  # It forfeits only some boards, or the card would leave it out.
             raise RuntimeError("too slow")
-        return self.agent.act(state, seat) if self.raises else WAIT
+        return self.agent.act(state, seat)
 
 
 def work_left(state):
@@ -67,7 +69,7 @@ def check_that_quitting_does_not_pay(suite, folder):
         quitters["raising"] = Quitter(honest, 0.2, raises=True)
     card = run_scorecard({"honest": honest, **quitters}, suites=suite)
     sign = -1 if card.rows[0].figure[0] == "cost" else 1
-    assert not card.left_out
+    assert not card.left_out, card.left_out
     for name in quitters:
         for output, cells in shown_figures(card, folder).items():
             own, honests = (float(cells[method].split()[0]) for method in (name, "honest"))

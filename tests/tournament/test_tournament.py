@@ -30,6 +30,12 @@ def test_everyone_plays_each_board_from_each_seat_as_often(teams, together):
     assert len(seats) == boards * teams * 4 and len(set(seats.values())) == 1
 
 
+@pytest.mark.parametrize(("teams", "games"), [(1, 200), (2, 100), (3, 102), (4, 104)])
+def test_by_default_no_board_is_left_half_played(teams, games):
+    fixtures = schedule(["a", "b"], teams, None, together=False)
+    assert len(fixtures) == games and len(set(Counter(f.board for f in fixtures).values())) == 1
+
+
 def test_a_match_counts_the_games_that_run_game_plays(cli):
     names = ["voronoi", "greedy", "random"]
     status, out, _ = cli("match", *names, "--games", 12, "--seed", 4, "--objects", 9, "--json")
