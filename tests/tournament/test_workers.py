@@ -157,5 +157,6 @@ def test_kill_9_changes_no_result(mine, victim):
     assert not (mine / "victim").exists() and status == (-signal.SIGKILL if victim == "run" else 0)
     if victim == "run":
         assert 10 <= len(rows_of("rough.db")) < 60
-        subprocess.run([*command, "rough.db", "--workers", "2"], check=True)
+        # The agent names the file "victim", which has gone since.
+        subprocess.run([*command, "rough.db", "--workers", "2", "--assume-same"], check=True)
     assert rows_of("rough.db") == rows_of("calm.db")
