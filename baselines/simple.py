@@ -63,7 +63,10 @@ class Random(Reflex):
 
 
 class Greedy(Reflex):
-    """The nearest object. It passes over one that is too late, or not worth the way."""
+    """The nearest object. It passes over one that is too late, or not worth the way.
+
+    Where travel costs, it leaves an object to a teammate who would be there sooner.
+    """
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         if games.rules.extras:

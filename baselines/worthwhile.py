@@ -4,7 +4,6 @@ import numpy as np
 
 from tsc_env import WAIT, Batch, State
 from tsc_env.kit import (
-    HOME,
     SHARED_TIES,
     Games,
     Grid,
@@ -12,16 +11,17 @@ from tsc_env.kit import (
     direct,
     inline,
     is_available,
-    length,
     nearest,
-    way_home,
 )
+
+from .detours import detour_to, pays, ways_to_go
 
 
 def nearest_worthwhile(games: State | Batch, seats: np.ndarray, is_voronoi: bool) -> np.ndarray:
     """(games, players) targets, for the seats of the mask."""
-    targets, distances = np.full(seats.shape, WAIT), np.empty((2, games.arrays.worth.shape[1]))
-    _choose(games.arrays, games.grid, seats, is_voronoi, distances, targets)
+    targets = np.full(seats.shape, WAIT)
+    room = np.empty((seats.shape[1] + 1, games.arrays.worth.shape[1]))
+    _choose(games.arrays, games.grid, ways_to_go(games), seats, is_voronoi, room, targets)
     return targets
 
 
@@ -29,40 +29,62 @@ def nearest_worthwhile(games: State | Batch, seats: np.ndarray, is_voronoi: bool
 def _choose(
     games: Games,
     grid: Grid | None,
+    to_go: np.ndarray,
     seats: np.ndarray,
     is_voronoi: bool,
-    distances: np.ndarray,
+    room: np.ndarray,
     targets: np.ndarray,
 ) -> None:
-    worthwhile, mine = distances[0], distances[1]
+    rules, players = games.rules[0], seats.shape[1]
+    worthwhile, mine = room[:players], room[players]
+    # Teammates who all went for one object would each pay for the way, and gain it only once.
+    leaves_to_mates = not is_voronoi and rules.travel_cost > 0.0 and rules.teams < players
+    # A race that is lost still costs nothing, unless there are no rivals or travel is paid.
+    may_wait = rules.teams == 1 or rules.travel_cost > 0.0
     for g in range(len(seats)):
-        for seat in range(seats.shape[1]):
+        for seat in range(players):
+            if seats[g, seat] or leaves_to_mates:
+                _measure_worthwhile(games, grid, g, seat, to_go[g, seat], worthwhile[seat])
+        for seat in range(players):
             if not seats[g, seat]:
                 continue
             for obj in range(len(mine)):
-                worthwhile[obj] = mine[obj] = np.inf
-                if _is_worthwhile(games, grid, g, seat, obj):
-                    worthwhile[obj] = games.distances[g, seat, obj]
-                    if not is_voronoi or _would_be_first(games, grid, g, seat, obj):
-                        mine[obj] = worthwhile[obj]
+                is_mine = worthwhile[seat, obj] < np.inf
+                if is_mine and is_voronoi:
+                    is_mine = _would_be_first(games, grid, g, seat, obj)
+                elif is_mine and leaves_to_mates:
+                    is_mine = _is_first_of_team(games, worthwhile, g, seat, obj)
+                mine[obj] = worthwhile[seat, obj] if is_mine else np.inf
             targets[g, seat] = nearest(mine, games.game[g].tolerance)
-            # A race that is lost still costs nothing, unless there are no rivals or travel is paid.
-            may_wait = games.rules[0].teams == 1 or games.rules[0].travel_cost > 0.0
             if targets[g, seat] == WAIT and not may_wait:
-                targets[g, seat] = nearest(worthwhile, games.game[g].tolerance)
+                targets[g, seat] = nearest(worthwhile[seat], games.game[g].tolerance)
 
 
 @inline
-def _is_worthwhile(games: Games, grid: Grid | None, g: int, seat: int, obj: int) -> bool:
-    """Whether the object is in time, and pays for the way that it adds."""
-    if not is_available(games, grid, g, seat, obj):
-        return False
-    rules, player, added = games.rules[0], games.players[g, seat], games.distances[g, seat, obj]
-    if rules.extras & HOME and rules.travel_cost > 0.0:
-        dx, dy = player.home_x - player.x, player.home_y - player.y
-        straight_home = length(dx, dy) if grid is None else abs(dx) + abs(dy)
-        added += way_home(games, grid, g, seat, obj) - straight_home
-    return games.worth[g, obj] > rules.travel_cost * added
+def _measure_worthwhile(
+    games: Games, grid: Grid | None, g: int, seat: int, to_go: float, distances: np.ndarray
+) -> None:
+    """Write the distance of each object that is in time and pays for its detour, and else inf."""
+    for obj in range(len(distances)):
+        distances[obj] = np.inf
+        if is_available(games, grid, g, seat, obj):
+            added = detour_to(games, grid, g, seat, obj, to_go)
+            if pays(games.worth[g, obj], games.rules[0].travel_cost, added):
+                distances[obj] = games.distances[g, seat, obj]
+
+
+@inline
+def _is_first_of_team(games: Games, worthwhile: np.ndarray, g: int, seat: int, obj: int) -> bool:
+    """Among the teammates for whom the object is worthwhile."""
+    rules, players = games.rules[0], games.players[g]
+    own = worthwhile[seat, obj] / rules.speeds[seat]
+    instant = games.game[g].tolerance * rules.per_fastest
+    for other in range(len(players)):
+        if other != seat and players[other].team == players[seat].team:
+            theirs = worthwhile[other, obj] / rules.speeds[other]
+            if not beats(own, seat < other, theirs, instant):
+                return False
+    return True
 
 
 @inline

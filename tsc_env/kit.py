@@ -35,7 +35,7 @@ from .game.arrays import (
     select,
 )
 from .game.grid import steps_to_block, steps_to_object, walk_to_object
-from .game.homes import is_available, way_home
+from .game.homes import distance_home, is_available, way_home
 from .game.moves import Move, pack_move
 from .game.nearest import list_nearest, nearest
 from .game.open_field import length, squared_distances
@@ -105,6 +105,7 @@ __all__ = [
     "copy_game",
     "derive_seed",
     "direct",
+    "distance_home",
     "flag",
     "flood",
     "geo_degrees",

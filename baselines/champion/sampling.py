@@ -12,7 +12,6 @@ import numpy as np
 
 from tsc_env import WAIT, State
 from tsc_env.kit import (
-    HOME,
     PLAYING,
     SHARED_TIES,
     WIDTH,
@@ -25,16 +24,15 @@ from tsc_env.kit import (
     kernel,
     lanes,
     lead_of,
-    length,
     list_nearest,
     record,
     step,
     subroutine,
     uniform,
-    way_home,
     would_be_first,
 )
 
+from ..detours import detour_to, way_to_go
 from .simulation import HORIZON, Shelf, Simulator, new_shelf, new_simulator, restore, save
 
 _CHOICES, _CHOICES_PAST_TREE = 6, 3
@@ -148,7 +146,7 @@ def _choose(forest: Forest, simulator: Simulator, grid: Grid | None, seat: int) 
     """The seat's next target, which takes it a node down its tree."""
     walker, burdens, choices = forest.walkers[seat], simulator.room, forest.choices
     if simulator.games.rules[0].extras:
-        _weigh_by_extra_rules(forest, simulator.games, grid, seat, burdens)
+        _weigh_by_extra_rules(forest, simulator, grid, seat, burdens)
     else:
         _weigh(forest, simulator.games, seat, burdens)
     count = list_nearest(burdens, 0.0, choices, _CHOICES if walker.in_tree else _CHOICES_PAST_TREE)
@@ -194,11 +192,12 @@ def _weigh(forest: Forest, games: Games, seat: int, burdens: np.ndarray) -> None
 
 @subroutine
 def _weigh_by_extra_rules(
-    forest: Forest, games: Games, grid: Grid | None, seat: int, burdens: np.ndarray
+    forest: Forest, simulator: Simulator, grid: Grid | None, seat: int, burdens: np.ndarray
 ) -> None:
     """As `_weigh`, with races run at each seat's speed, and no object that would be late."""
+    games = simulator.games
     rules, players, tolerance = games.rules[0], games.players[0], games.game[0].tolerance
-    me = players[seat]
+    to_go = way_to_go(games, grid, simulator.scratch, 0, seat)
     for obj in range(len(burdens)):
         burdens[obj] = np.inf
         if not is_available(games, grid, 0, seat, obj):
@@ -211,11 +210,7 @@ def _weigh_by_extra_rules(
                 rivalry = max(
                     rivalry, _CONTESTED * (_CLAIMED if players[other].target == obj else 1.0)
                 )
-        if (
-            rules.extras & HOME and rules.travel_cost > 0.0
-        ):  # It pays only for the way that it adds.
-            from_here = length(me.home_x - me.x, me.home_y - me.y)
-            way = 0.5 * (way + max(way + way_home(games, grid, 0, seat, obj) - from_here, 0.0))
+        way = 0.5 * (way + detour_to(games, grid, 0, seat, obj, to_go))  # It pays only for that.
         burdens[obj] = (way + forest.scales[0].stop) * forest.discounts[obj] * rivalry
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tsc_env.kit import kernel
 
+from ..detours import pays
 from .problem import Problem, distance
 from .routes import Routes, cheapest_edge, insert, make_routes, measure, remove
 
@@ -67,7 +68,7 @@ def _fill(problem: Problem, prizes: Prizes, routes: Routes, stops: np.ndarray) -
             fits = routes.costs[row] + added <= prizes.limits[row]
             if fits and added < least and routes.counts[row] < problem.max_stops:
                 best_row, best_edge, least = row, edge, added
-        if best_row >= 0 and prizes.values[stop] > prizes.travel_cost * least:
+        if best_row >= 0 and pays(prizes.values[stop], prizes.travel_cost, least):
             insert(problem, routes, best_row, best_edge, stop)
             measure(problem, routes, best_row)
             if routes.costs[best_row] > prizes.limits[best_row]:  # by rounding

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import board, opening
+from helpers import board, opening, walls_of
 
 from tsc_env import WAIT, make_agent, run_game
 
@@ -45,3 +45,48 @@ def test_random_chooses_evenly_among_the_objects_that_are_there():
 def test_greedy_finishes_the_default_boards_in_every_action_mode():
     for actions in ("target", "compass", "heading"):
         assert run_game(["greedy", "greedy"], seed=1, actions=actions).finished
+
+
+ONE_TEAM = {"teams": [0] * 4, "starts": "depot"}
+
+
+@pytest.mark.parametrize("name", ["greedy", "voronoi"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"deadline": 12, "speeds": [1, 2, 1, 0.5]},
+        {"home": "start", "deadline": 25, "arrivals": 6, "arrival_interval": 2},
+        pytest.param({"wall_density": 0.3}, marks=pytest.mark.slow),
+        pytest.param({"wall_density": 0.3, "home": "start"}, marks=pytest.mark.slow),
+    ],
+    ids=str,
+)
+def test_under_a_travel_cost_a_team_earns_more_than_by_staying_at_home(name, options):
+    for cost in (0.05, 0.3, 0.6):
+        options = {**ONE_TEAM, **options, "travel_cost": cost}
+        payoffs = [run_game([name], seed=seed, **options).scores.sum() for seed in range(20)]
+        assert np.mean(payoffs) > 0
+
+
+def test_greedy_leaves_an_object_only_to_a_teammate_who_wants_it():
+    """Seat 1 is nearer. It has no way to go but for the object, which lies on seat 0's way home."""
+    own = board([[0, 0], [5, 2]], [[5, 0]], homes=[[9, 0], [5, 2]])
+    for cost, teams, moves in [
+        (0.1, [0, 0], [WAIT, 0]),
+        (0.3, [0, 0], [0, WAIT]),
+        (0.1, [0, 1], [0, 0]),
+        (0, [0, 0], [0, 0]),
+    ]:
+        state = opening(instance=own, teams=teams, travel_cost=cost)
+        assert [move_of("greedy", state, seat) for seat in (0, 1)] == moves
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["greedy", "voronoi"])
+def test_a_detour_is_measured_against_the_way_home_round_the_walls(name):
+    """Home is 2 away as the crow flies, and 6 on foot. The object adds 2 to that, and not 6."""
+    walls = walls_of(".#.", ".#.", "...", "#.#")
+    own = board([[0, 0]], [[1, 3]], walls=walls, homes=[[2, 0]])
+    for cost, move in ((0.45, 0), (0.55, WAIT)):
+        assert move_of(name, opening(instance=own, travel_cost=cost), 0) == move

@@ -20,8 +20,15 @@ def random(rules: Rules, game: Game, key: Array) -> Array:
 
 
 def greedy(rules: Rules, game: Game, key: Array) -> Array:
-    """The nearest object. It passes over one that is too late, or not worth the way."""
-    return _nearest_of(game, _worthwhile(rules, game))
+    """The nearest object. It passes over one that is too late, or not worth the way.
+
+    Where travel costs, it leaves an object to a teammate who would be there sooner.
+    """
+    wanted = _worthwhile(rules, game)
+    if rules.travel_cost:
+        are_rivals = np.not_equal.outer(rules.teams, rules.teams)
+        wanted &= (_beats(rules, game, wanted) | are_rivals[..., None]).all(axis=1)
+    return _nearest_of(game, wanted)
 
 
 def voronoi(rules: Rules, game: Game, key: Array) -> Array:
@@ -54,10 +61,14 @@ def _worthwhile(rules: Rules, game: Game) -> Array:
 
 
 def _would_be_first(rules: Rules, game: Game) -> Array:
-    """(players, objects). A tie that is shared with a rival counts as first."""
-    times = jnp.where(available(rules, game), game.distances / speeds_of(rules)[:, None], jnp.inf)
+    """(players, objects) among those that can have the object."""
+    return _beats(rules, game, available(rules, game)).all(axis=1)
+
+
+def _beats(rules: Rules, game: Game, racing: Array) -> Array:
+    """(players, players, objects) who beats whom. A tie that is shared with a rival counts."""
+    times = jnp.where(racing, game.distances / speeds_of(rules)[:, None], jnp.inf)
     own, theirs, instant = times[:, None], times[None], instant_of(rules, game.board)
     seats, teams = np.arange(len(times)), np.array(rules.teams)
     wins_ties = (seats[:, None] <= seats) | ((teams[:, None] != teams) & (rules.ties == "share"))
-    beats = jnp.where(wins_ties[..., None], own <= theirs + instant, own + instant < theirs)
-    return beats.all(axis=1)
+    return jnp.where(wins_ties[..., None], own <= theirs + instant, own + instant < theirs)
