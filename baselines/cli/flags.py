@@ -32,6 +32,18 @@ def _points(name: str, text: str) -> Any:
     return text if text.isalpha() else [numbers(name, p) for p in text.replace(";", " ").split()]
 
 
+def _deadline(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--deadline takes a number, or false; got {brief(text)}") from None
+
+
+def _or_false(parse: Callable[[str], Any]) -> Callable[[str], Any]:
+    """For a rule that can be turned off."""
+    return lambda text: False if text.lower() in ("false", "none") else parse(text)
+
+
 def _values(text: str) -> Any:
     return text if text.isalpha() else numbers("values", text)
 
@@ -62,7 +74,8 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "size": _size,
     "starts": functools.partial(_points, "starts"),
     "values": _values,
-    "home": functools.partial(_points, "home"),
+    "home": _or_false(functools.partial(_points, "home")),
+    "deadline": _or_false(_deadline),
     "speeds": lambda text: numbers("speeds", text),
     "teams": lambda text: numbers("teams", text, int),
 }

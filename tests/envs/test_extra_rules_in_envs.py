@@ -200,3 +200,29 @@ def test_standing_still_is_never_said_as_going_home():
     assert heading.games[0].positions[0] == pytest.approx([5, 0])
     with pytest.raises(tsc_env.InputError, match="stands still away from home"):
         compass.action_of(stands)
+
+
+@pytest.mark.parametrize("off", [("home",), ("deadline",), ("home", "deadline")], ids=str)
+def test_false_turns_off_a_scenarios_rule_or_a_boards(off, tmp_path):
+    options = dict.fromkeys(off, False)
+    kept = tuple(name for name in ("home", "deadline") if name not in off)
+    whole = opening("orienteering", objects=5).instance
+    for own in ({"objects": 5}, {"instance": whole}):
+        game = tsc_env.run_game(["voronoi"], scenario="orienteering", seed=0, **own, **options)
+        game.replay.save(tmp_path / "game.json")
+        assert tsc_env.load_replay(tmp_path / "game.json") == game.replay
+        assert game.replay.rules.extras == kept
+
+    env = orienteering_v0.parallel_env(objects=5, max_cycles=1, **options)
+    for changes in ({"instance": whole}, {"state": next(game.replay.states())}, {}):
+        env.reset(seed=0, options=changes)
+        assert env.unwrapped.game.rules.extras == kept
+    infos = env.step(dict.fromkeys(env.agents, 5))[4]
+    assert not infos["player_0"]["is_success"]
+
+
+@pytest.mark.parametrize("name", ["home", "deadline"])
+@pytest.mark.parametrize("value", [True, 0, "nowhere"])
+def test_any_other_value_is_refused_as_it_was_given(name, value):
+    with pytest.raises(InputError, match=f"^{name} must be .*got {value!r}"):
+        orienteering_v0.parallel_env(**{name: value})

@@ -6,7 +6,7 @@ import pytest
 from envs.forms import FORMS, Driven
 from gymnasium.spaces import Box, Dict
 from gymnasium.utils.env_checker import check_env
-from helpers import MODULES, assert_same, board, legal_actions
+from helpers import MODULES, assert_same, board, legal_actions, opening
 
 import tsc_env
 from tsc_env import InputError, competition_v0
@@ -256,3 +256,34 @@ def test_a_bad_observation_is_named_and_the_games_stay_as_they_were(spoil, messa
 def test_what_is_no_encoder_is_refused_at_once(observation, message):
     with pytest.raises(InputError, match=message):
         competition_v0.env(observation=observation)
+
+
+class Picture:
+    """3 MB, in one array or in a dict."""
+
+    def __init__(self, is_dict):
+        self.is_dict = is_dict
+
+    def space(self, batch):
+        box = Box(0, 1, (3, 512, 512), np.float32)
+        return Dict({"picture": box}) if self.is_dict else box
+
+    def __call__(self, batch, seat):
+        raise AssertionError("it was asked for more than fits")
+
+
+@pytest.mark.parametrize("is_dict", [False, True])
+def test_observations_that_cannot_fit_are_refused_before_any_is_made(is_dict, monkeypatch):
+    monkeypatch.setattr("tsc_env.guards.limits._limits", lambda: [(2**28, 0)])
+    encoder, id_ = Picture(is_dict), "TSC/Competition-v0"
+    policy = tsc_env.PolicyAgent(print, observation=encoder, batched=True)
+    for make in (
+        lambda: competition_v0.batch_env(100, observation=encoder),
+        lambda: gymnasium.make_vec(id_, 100, observation=encoder),
+        lambda: policy.act_batch(opening().repeat(100), np.ones((100, 2), bool)),
+    ):
+        with pytest.raises(InputError, match="observations of the encoder would take"):
+            make()
+    # These observations would fit, and the bounds of their space do not.
+    with pytest.raises(InputError, match="the space of 20 games would take"):
+        gymnasium.make_vec(id_, 20, observation=encoder)

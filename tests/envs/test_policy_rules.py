@@ -19,10 +19,11 @@ def test_a_policy_is_refused_under_rules_that_it_was_not_trained_for():
     for agent, options, name in (
         (compass, {"wall_density": 0.2}, "max_dt"),
         (heading, {"max_dt": 1}, "reach"),
+        (heading, {"actions": "heading", "max_dt": 3}, "max_dt=3"),
         (PolicyAgent(first_legal, reach=0), {"reach": 2}, "reach"),
         (PolicyAgent(first_legal, max_dt=2), {}, "max_dt"),
     ):
         with pytest.raises(InputError, match=name):
             run_game([agent, "greedy"], **options)
-    with pytest.warns(UserWarning, match="max_dt=3"):
-        run_game([heading, "greedy"], actions="heading", max_dt=3)
+    told = PolicyAgent(heading.policy, actions="heading", max_dt=3)
+    assert run_game([told, "greedy"], actions="heading", max_dt=3, seed=0).finished

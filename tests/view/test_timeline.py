@@ -86,7 +86,7 @@ def test_a_tie_counts_only_between_rivals():
     [
         (["greedy", "greedy"], {}, "a draw"),
         (["greedy", "greedy"], {"max_cycles": 1}, "cut off: seat 1 wins"),
-        (["greedy"], {"teams": [0, 0]}, "team 0 wins, 2 to 0"),
+        (["greedy"], {"teams": [0, 0]}, "2 of 2 points"),
         (["voronoi"], {"scenario": "tour"}, "makespan 2"),
         (["voronoi"], {"scenario": "tour", "max_cycles": 1}, "cut off: makespan 23.6"),
         (["voronoi"], {"scenario": "orienteering", "deadline": 3}, "1 of 2 points"),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..game.paths import UNREACHED, distances_from
 from ..game.ties import TOLERANCE
-from ..guards.checks import InputError, one_of
+from ..guards.checks import InputError
 from .recipe import Recipe
 from .request import BoardRequest
 from .validation import at_points, check_homes, check_placement
@@ -15,8 +15,9 @@ from .validation import at_points, check_homes, check_placement
 def with_homecoming(board: Recipe, request: BoardRequest, players: int) -> Recipe:
     """An option takes the place of what the board has, and a scenario's default does not."""
     home = request.given["home"] if board.has_home else request.settled("home")
-    if isinstance(home, str):
-        one_of("home, unless it is a point or a list of them,", home, ["start"])
+    if home is False:
+        board = replace(board, homes=None, goes_back=False)
+    elif isinstance(home, str):
         board = replace(board, homes=board.starts, goes_back=board.starts is None)
     elif home is not None or board.homes is not None:
         if home is None and board.homes is not None:  # One that all share serves any number.
@@ -25,7 +26,7 @@ def with_homecoming(board: Recipe, request: BoardRequest, players: int) -> Recip
         board = replace(board, homes=homes)
         check_placement(board.size, board.walls, board.objects, board.starts, None, homes)
     if request.given["deadline"] is not None:
-        board = replace(board, deadline=request.given["deadline"])
+        board = replace(board, deadline=request.given["deadline"] or None)
     elif board.deadline is None and request.deadline_in_sides:
         deadline = request.deadline_in_sides * max(board.size)
         board = replace(board, deadline=deadline if board.walls is None else float(round(deadline)))

@@ -93,7 +93,7 @@ def prepare_board(
 ) -> Recipe:
     given = board
     for name in ("starts", "home") if board.is_moved else ():
-        if not isinstance(request.given[name], str | None):
+        if not isinstance(request.given[name], str | bool | None):
             raise InputError(
                 f"the board's points were shifted or projected onto a field, so points in {name} "
                 "could be in your coordinates or the field's. Put the starts in the file, or give "

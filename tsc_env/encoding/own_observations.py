@@ -1,5 +1,6 @@
 """A user's encoder: how it is asked, and the check of what it returns."""
 
+import math
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
@@ -7,6 +8,7 @@ import numpy as np
 from gymnasium import spaces
 
 from ..guards.checks import InputError, as_array, brief, name_of, one_of, require_arguments
+from ..guards.limits import require_memory
 from ..states.state import Batch
 
 Seen = np.ndarray | dict[str, np.ndarray]  # an observation, or many, without the mask
@@ -52,10 +54,27 @@ def space_of(encoder: Encoder, batch: Batch) -> spaces.Space:
     return space
 
 
+def bytes_of(space: spaces.Space) -> int:
+    """Of one value of a space of arrays, or of a Dict of those."""
+    if isinstance(space, spaces.Dict):
+        return sum(map(bytes_of, space.values()))
+    return math.prod(space.shape or ()) * np.dtype(space.dtype).itemsize
+
+
+def require_room_to_encode(space: spaces.Space, observations: int) -> None:
+    """The encoder's own answer and our checked copy are held at once."""
+    require_memory(
+        f"{observations:,} observations of the encoder",
+        2 * observations * bytes_of(space),
+        "use fewer games, or a smaller space",
+    )
+
+
 def encode(
     encoder: Encoder, space: spaces.Space, seen_by: Callable[[int], Batch], seats: np.ndarray
 ) -> Seen:
     """New arrays shaped (games, learners, …), for these (games, learners) seats."""
+    require_room_to_encode(space, seats.size)
     parts: Any = space.spaces if isinstance(space, spaces.Dict) else {None: space}
     seen = {name: np.empty((*seats.shape, *p.shape), p.dtype) for name, p in parts.items()}
     for seat in np.unique(seats).tolist():

@@ -9,8 +9,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from ..agents.protocol import AgentLike
-from ..encoding.own_observations import part_of
+from ..encoding.own_observations import bytes_of, part_of
 from ..guards.checks import InputError, as_array, brief, is_list
+from ..guards.limits import require_room
 from ..setup.options import MAX_CYCLES, EnvOptions
 from ..states.state import State
 from .base import RENDER_FPS, RENDER_MODES, EngineEnv
@@ -197,7 +198,14 @@ class BatchEnv(ManyGamesEnv):
     def _batched(self, single: Space) -> Space:
         if isinstance(single, Discrete):
             return MultiDiscrete(np.full(self._shape, single.n))
-        return batch_space(batch_space(single, self._shape[1]), self.num_envs)
+        return _batch_space(_batch_space(single, self._shape[1]), self.num_envs)
+
+
+def _batch_space(single: Space, count: int) -> Space:
+    """A Box holds both its bounds for every entry, and copies them as it is made."""
+    needed = 5 * count * bytes_of(single)
+    require_room(f"the space of {count:,} games", needed, "use fewer games")
+    return batch_space(single, count)
 
 
 class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
@@ -221,7 +229,7 @@ class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
         most_steps = MAX_CYCLES if max_episode_steps in (None, -1) else max_episode_steps
         engine = one_learner_engine(scenario, seat, options, num_envs, threads, most_steps)
         self._attach_batch(engine, autoreset_mode, (engine.count,))
-        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.observation_space = _batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
 
     @property

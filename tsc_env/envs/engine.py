@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..boards.deal import allocate_taken
-from ..encoding.own_observations import Seen
+from ..encoding.own_observations import Seen, require_room_to_encode
 from ..encoding.own_rewards import pay
 from ..game.arrays import MOVE, allocate_scratch, copy_records
 from ..guards.checks import InputError, as_plain, whole_number
@@ -74,6 +74,9 @@ class Engine:
         self._observations, self._masks = (*shape, codec.observation_size), (*shape, codec.choices)
         outputs = shape[0] * shape[1] * (4 * codec.observation_size + codec.choices)
         require_memory("one step's observations", outputs, "use fewer games, or nearest=")
+        self.seen_space = codec.seen_space(settings.sample)
+        if codec.encoder is not None:
+            require_room_to_encode(self.seen_space, shape[0] * shape[1])
 
         self.settings = self._usual = settings
         self.live = settings.live_games(self.count)
@@ -90,7 +93,6 @@ class Engine:
         self.terminated, self.truncated = np.zeros(shape, np.bool_), np.zeros(shape, np.bool_)
         self.endings = np.zeros(shape, ENDING)
         self.started, self._seeds = False, NextSeeds()
-        self.seen_space = codec.seen_space(settings.sample)
         self._origin: State | None = None  # what each game is played on from
         self._workers = Threads()
         self._connect()

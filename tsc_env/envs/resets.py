@@ -17,7 +17,7 @@ from ..guards.checks import (
     seed_number,
 )
 from ..setup.options import GAME_OPTIONS, OPTIONS, Options
-from ..setup.settings import Settings
+from ..setup.settings import Settings, rules_of_board
 from ..states.state import State
 
 _KNOWN = [*OPTIONS, "state", "reset_mask"]
@@ -62,7 +62,7 @@ def settings_for(state: Any, usual: Settings, changes: Mapping[str, Any]) -> Set
             "use the environment's own, env.unwrapped.game"
         )
     rules = {name: getattr(state.rules, name) for name in RULE_OPTIONS}
-    of_the_board = {"instance": state.instance, "order": None, "home": None, "deadline": None}
+    of_the_board = {"instance": state.instance, "order": None, **rules_of_board(state.instance)}
     settings = usual.with_options({**changes, **rules, **of_the_board})
     if settings.rules != state.rules or settings.codec.on_grid != (state.grid is not None):
         raise InputError("the state is from another scenario, or from a game with other actions")

@@ -142,7 +142,7 @@ def _note_ending(games: Games, endings: np.ndarray, g: int, row: int, seat: int)
     if games.rules[0].objective == MOST_POINTS:
         ending.outcome, ending.points = standing(games, g, team), points_of(games, g, team)
         ending.is_success = ending.outcome > 0
-        if games.rules[0].teams == 1 and games.rules[0].extras:  # It has nobody to beat.
+        if games.rules[0].teams == 1:  # It has nobody to beat.
             ending.is_success = games.game[g].status == FINISHED
     else:
         ending.cost, ending.is_success = cost_so_far(games, g), games.game[g].status == FINISHED

@@ -33,7 +33,7 @@ def ending(rules: Rules, has_rivals: bool, game: Game) -> dict[str, Array]:
         infos["points"] = _by_team(rules, game.scores)
     if has_rivals:
         infos["outcome"] = standing(rules, game)
-        if not (rules.is_one_team and rules.extras):
+        if not rules.is_one_team:
             infos["is_success"] = infos["outcome"] > 0
     over = jnp.broadcast_to(game.over, game.scores.shape)
     return {name: jnp.where(over, info, jnp.zeros_like(info)) for name, info in infos.items()}

@@ -1,6 +1,5 @@
 """A learned policy as an agent, so that it can play in matches and as a bot."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Literal
 
@@ -146,10 +145,7 @@ def _check_rule(name: str, trained: Any, played: Any, usual: float, actions: str
             "set the game up as the training was"
         )
     if trained is None and actions == "heading" and played != usual:
-        message = (
+        raise InputError(
             f"heading actions have {name}={usual:g} by default, and this game has {played:g}. Set "
             f"the game up as the training was; or if it was, give the agent {name}={played:g} too"
         )
-        if not played:  # With no reach, a heading would collect nothing.
-            raise InputError(message)
-        warnings.warn(message, stacklevel=4)

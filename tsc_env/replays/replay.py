@@ -11,7 +11,7 @@ from ..game.moves import Move
 from ..game.rules import RULE_OPTIONS, Rules
 from ..guards.checks import InputError
 from ..setup.options import Options
-from ..setup.settings import settle
+from ..setup.settings import rules_of_board, settle
 from ..states.state import State
 from .writing import format_replay
 
@@ -88,7 +88,8 @@ class Replay:
 
 
 def opening_of(scenario: str, board: Instance, options: dict[str, Any]) -> State:
-    return settle(scenario, Options(instance=board, **options)).live_games(1).start(0)
+    given = Options(instance=board, **rules_of_board(board), **options)
+    return settle(scenario, given).live_games(1).start(0)
 
 
 def ending_of(state: State) -> Ending:

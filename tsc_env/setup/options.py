@@ -20,6 +20,7 @@ from ..encoding.own_observations import Encoder, check_observation
 from ..encoding.own_rewards import RewardFunction, check_reward
 from ..guards.checks import (
     InputError,
+    as_plain,
     brief,
     is_list,
     positive_number,
@@ -54,6 +55,26 @@ def _speeds(name: str, speeds: Any) -> tuple[float, ...]:
     if not is_list(speeds) or not 0 < len(speeds) <= MAX_PLAYERS:
         raise InputError(f"{name} must list a number for each seat; got {brief(speeds)}")
     return tuple(real_number(f"each of {name}", each, 1 / MAX_SPEED, MAX_SPEED) for each in speeds)
+
+
+def _is_false(value: Any) -> bool:
+    """It turns off a rule that the scenario or the board would bring, since None is the default."""
+    return isinstance(value, bool | np.bool_) and not value
+
+
+def _home(name: str, home: Any) -> Any:
+    if _is_false(home):
+        return False
+    if not is_list(home) and not (isinstance(home, str) and home == "start"):
+        raise InputError(
+            f"{name} must be 'start', a point, a point for each seat, or False for none; "
+            f"got {brief(home)}"
+        )
+    return as_plain(home)
+
+
+def _deadline(name: str, deadline: Any) -> Any:
+    return False if _is_false(deadline) else check_deadline(name, deadline)
 
 
 class GameOptions(TypedDict, total=False):
@@ -139,17 +160,19 @@ class GameOptions(TypedDict, total=False):
         ),
     ]
     home: Annotated[
-        Literal["start"] | Numbers | Sequence[Numbers] | None,
+        Literal["start", False] | Numbers | Sequence[Numbers] | None,
         Option(
-            "Where a player goes when it waits, and must end: start, a point, or one a seat.",
+            "Where a player goes when it waits, and must end: start, a point, or one a seat. "
+            "False is none.",
             _by_scenario(None, orienteering="start"),
+            _home,
         ),
     ]
     deadline: Annotated[
-        Number | None,
+        Number | Literal[False] | None,
         Option(
-            "The time by which the game is finished, and any home is reached.",
-            check=check_deadline,
+            "The time by which the game is finished, and any home is reached. False is none.",
+            check=_deadline,
             default_text="none, but in orienteering 1.2 times the field's longer side",
         ),
     ]

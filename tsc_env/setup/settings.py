@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..boards.instance import Instance
 from ..boards.packed_recipes import AS_LISTED, AT_RANDOM, PackedRecipes, pack_recipes
 from ..boards.preparing import count_players, prepare_boards
 from ..boards.recipe import Recipe
@@ -69,8 +70,10 @@ class Settings:
             replaced = ["size", "starts", "wall_density"]
             if any(board.objects is not None for board in boards):  # A map gets as many as before.
                 replaced += ["objects", "values", "arrivals", "arrival_interval"]
-            replaced += ["home"] * all(board.has_home for board in boards)
-            replaced += ["deadline"] * all(board.deadline is not None for board in boards)
+            if self.rules.has_home and all(board.has_home for board in boards):
+                replaced.append("home")
+            if self.rules.has_deadline and all(board.deadline is not None for board in boards):
+                replaced.append("deadline")
             changes = dict.fromkeys(replaced) | changes
         options = self.options.changed(**{"players": ours.players} | changes)
         changed = settle(self.scenario.name, options, ours.players, needs_grid=ours.on_grid)
@@ -101,6 +104,14 @@ class Settings:
         objects = max(ours.objects, changed.codec.objects)
         recipes = pack_recipes(changed.boards, ours.players, objects, changed.recipes.choice)
         return replace(changed, recipes=recipes, codec=replace(changed.codec, objects=objects))
+
+
+def rules_of_board(board: Instance) -> dict[str, Any]:
+    """The options under which a game has just the board's own homes and deadline, or none."""
+    return {
+        "home": False if board.homes is None else None,
+        "deadline": False if board.deadline is None else None,
+    }
 
 
 def settle(

@@ -34,7 +34,7 @@ def verdict(end: State, names: Sequence[str] = ()) -> str:
         return ""
     if end.cost is not None:
         result = f"{end.rules.objective} {figure(end.cost)}"
-    elif end.rules.is_one_team and (names or end.rules.extras):
+    elif end.rules.is_one_team:
         result = _haul(end)
     else:
         result = _contest(end, names)
