@@ -23,15 +23,9 @@ def pays(value: float, travel_cost: float, added: float) -> bool:
 
 
 @inline
-def detour(way_there: float, way_on: float, way_without: float) -> float:
-    """How much longer a way is for passing by a stop."""
-    return max(way_there + way_on - way_without, 0.0)
-
-
-@inline
 def way_to_go(games: Games, grid: Grid | None, scratch: Scratch, g: int, seat: int) -> float:
     """What the player has to pay for in any case: its way home, if it has one."""
-    if games.rules[0].extras & HOME and games.rules[0].travel_cost > 0.0:
+    if _pays_to_go_home(games):
         return distance_home(games, grid, scratch, g, seat)
     return 0.0
 
@@ -54,6 +48,12 @@ def _write_ways(games: Games, grid: Grid | None, scratch: Scratch, ways: np.ndar
 @inline
 def detour_to(games: Games, grid: Grid | None, g: int, seat: int, obj: int, to_go: float) -> float:
     """What fetching the object adds to the player's `way_to_go`."""
-    if games.rules[0].extras & HOME and games.rules[0].travel_cost > 0.0:
-        return detour(games.distances[g, seat, obj], way_home(games, grid, g, seat, obj), to_go)
-    return games.distances[g, seat, obj]
+    added = games.distances[g, seat, obj]
+    if _pays_to_go_home(games):
+        added += way_home(games, grid, g, seat, obj) - to_go
+    return max(added, 0.0)
+
+
+@inline
+def _pays_to_go_home(games: Games) -> bool:
+    return games.rules[0].extras & HOME != 0 and games.rules[0].travel_cost > 0.0

@@ -68,6 +68,8 @@ class Greedy(Reflex):
     Where travel costs, it leaves an object to a teammate who would be there sooner.
     """
 
+    version = 2
+
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         if games.rules.extras:
             return nearest_worthwhile(games, seats, is_voronoi=False)
@@ -78,6 +80,8 @@ class Greedy(Reflex):
 
 class Voronoi(Reflex):
     """The nearest object that it would reach first. With none: waits in a team, else is greedy."""
+
+    version = 2
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         if games.rules.extras:

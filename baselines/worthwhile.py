@@ -4,13 +4,17 @@ import numpy as np
 
 from tsc_env import WAIT, Batch, State
 from tsc_env.kit import (
+    DEADLINE,
     SHARED_TIES,
+    WIDTH,
     Games,
     Grid,
     beats,
     direct,
+    in_time,
     inline,
     is_available,
+    lanes,
     nearest,
 )
 
@@ -48,16 +52,18 @@ def _choose(
         for seat in range(players):
             if not seats[g, seat]:
                 continue
+            tolerance = games.game[g].tolerance
             for obj in range(len(mine)):
-                is_mine = worthwhile[seat, obj] < np.inf
+                distance = worthwhile[seat, obj]
+                is_mine = distance < np.inf
                 if is_mine and is_voronoi:
                     is_mine = _would_be_first(games, grid, g, seat, obj)
                 elif is_mine and leaves_to_mates:
                     is_mine = _is_first_of_team(games, worthwhile, g, seat, obj)
-                mine[obj] = worthwhile[seat, obj] if is_mine else np.inf
-            targets[g, seat] = nearest(mine, games.game[g].tolerance)
+                mine[obj] = distance if is_mine else np.inf
+            targets[g, seat] = nearest(mine, tolerance)
             if targets[g, seat] == WAIT and not may_wait:
-                targets[g, seat] = nearest(worthwhile[seat], games.game[g].tolerance)
+                targets[g, seat] = nearest(worthwhile[seat], tolerance)
 
 
 @inline
@@ -65,12 +71,18 @@ def _measure_worthwhile(
     games: Games, grid: Grid | None, g: int, seat: int, to_go: float, distances: np.ndarray
 ) -> None:
     """Write the distance of each object that is in time and pays for its detour, and else inf."""
-    for obj in range(len(distances)):
-        distances[obj] = np.inf
-        if is_available(games, grid, g, seat, obj):
+    for block in range(0, len(distances), WIDTH):
+        own = lanes.load(games.distances, (g, seat, block))
+        if games.rules[0].extras & DEADLINE:
+            is_in_time = in_time(games, grid, g, seat, block, games.rules[0].extras)
+            own = lanes.where(is_in_time, own, np.inf)
+        lanes.store(distances, (block,), own, WIDTH)
+    cost = games.rules[0].travel_cost
+    for obj in range(len(distances) if cost > 0.0 else 0):
+        if distances[obj] < np.inf:
             added = detour_to(games, grid, g, seat, obj, to_go)
-            if pays(games.worth[g, obj], games.rules[0].travel_cost, added):
-                distances[obj] = games.distances[g, seat, obj]
+            if not pays(games.worth[g, obj], cost, added):
+                distances[obj] = np.inf
 
 
 @inline

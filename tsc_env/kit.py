@@ -35,7 +35,7 @@ from .game.arrays import (
     select,
 )
 from .game.grid import steps_to_block, steps_to_object, walk_to_object
-from .game.homes import distance_home, is_available, way_home
+from .game.homes import distance_home, in_time, is_available, way_home
 from .game.moves import Move, pack_move
 from .game.nearest import list_nearest, nearest
 from .game.open_field import length, squared_distances
@@ -109,6 +109,7 @@ __all__ = [
     "flag",
     "flood",
     "geo_degrees",
+    "in_time",
     "inline",
     "is_available",
     "is_in_time",

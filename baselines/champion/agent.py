@@ -34,7 +34,7 @@ class Champion(TeamAgent):
     `work` is the most nodes a move on the default board, and is scaled down on larger ones.
     """
 
-    version = 2
+    version = 3
 
     def __init__(self, work: int = 1_500_000) -> None:
         self.work = whole_number("work", work, 1, 10**9)

@@ -27,7 +27,7 @@ from tsc_env.kit import (
     unsigned,
 )
 
-from ..detours import detour, pays
+from ..detours import pays
 
 HORIZON = 48  # the most stops in a race, so that those that are left fit in the bits of a number
 POOL = 6
@@ -306,11 +306,10 @@ def _choose(course: Record, runner: Record, left: int, now: float) -> int:
 
 @inline
 def _wants(course: Record, runner: Record, stop: int, now: float, is_firm: bool) -> bool:
-    way_there, way_on = math.sqrt(_square(course, runner, stop)), runner.homeward[stop]
-    if now + (way_there + way_on) * runner.pace > course.time_left + course.tolerance:
+    way = math.sqrt(_square(course, runner, stop)) + runner.homeward[stop]
+    if now + way * runner.pace > course.time_left + course.tolerance:
         return False
-    added = detour(way_there, way_on, runner.way_home)
-    return is_firm or pays(course.values[stop], course.travel_cost, added)
+    return is_firm or pays(course.values[stop], course.travel_cost, way - runner.way_home)
 
 
 @inline

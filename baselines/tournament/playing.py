@@ -88,7 +88,8 @@ def play_fixtures(
     keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
     description = describe(settings, seed, venue.move_timeout, venue.memory_limit)
     prices = ForfeitPrices(settings)
-    with contextlib.closing(Store(venue.out, description, tested, venue.assume_same)) as store:
+    store = Store(venue.out, description, tested, venue.assume_same, settings)
+    with contextlib.closing(store):
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
             boards.of_stored(stored)

@@ -15,13 +15,14 @@ from typing import Any
 
 import tsc_env
 from tsc_env import InputError, Replay
-from tsc_env.internal.toolbox import at_home, naming
+from tsc_env.internal.toolbox import Settings, at_home, naming
 from tsc_env.kit import FilePath
 
 from .identity import Identity
 from .outcome import Outcome, unpack_record
 from .payoffs import ended_at
 from .schedule import GameKey
+from .versions import carried_over
 
 VERSION = 4
 _SQLITE = b"SQLite format 3\0"
@@ -56,8 +57,9 @@ _MIGRATIONS = (
 
 
 class Store:
-    """A results file for these settings and agents. With no path it is in memory.
+    """A results file for these agents and this `game`, which the `settings` describe.
 
+    With no path it is in memory.
     It is refused if an agent may not be the one that played its games, unless we `assume_same`.
     Nothing is written before `open_for_games`, so a file that is refused or complete is unchanged.
     """
@@ -68,10 +70,12 @@ class Store:
         settings: dict[str, Any],
         agents: Mapping[str, Identity],
         assume_same: bool,
+        game: Settings,
     ) -> None:
         self._path = ":memory:" if path is None else path
         self._settings, self._agents = json.loads(json.dumps(settings)), agents
         self._assume_same = assume_same
+        self._game = game
         self._is_writing = False
         self._aside: Store | None = None
         with _explaining(self._path):
@@ -81,7 +85,7 @@ class Store:
             with _explaining(self._path):
                 self._check()
             if self._file and Path(f"{self._file}{_ASIDE}").exists():
-                self._aside = Store(f"{self._file}{_ASIDE}", settings, agents, assume_same)
+                self._aside = Store(f"{self._file}{_ASIDE}", settings, agents, assume_same, game)
         except BaseException:
             self.close()
             raise
@@ -117,7 +121,7 @@ class Store:
                 file=sys.stderr,
             )
             self._aside = self._aside or Store(
-                aside, self._settings, self._agents, self._assume_same
+                aside, self._settings, self._agents, self._assume_same, self._game
             )
             self._aside.open_for_games(True)
 
@@ -194,7 +198,8 @@ class Store:
         met = run("SELECT DISTINCT agents FROM games")
         played = {n: known.get(n, Identity()) for (names,) in met for n in json.loads(names)}
         for name in sorted(self._agents.keys() & played.keys()):
-            self._refuse_if_another(name, played[name])
+            old = carried_over(played[name], self._agents[name], self._game)
+            self._refuse_if_another(name, old)
         return played
 
     def _refuse_if_another(self, name: str, old: Identity) -> None:

@@ -28,9 +28,8 @@ def test_an_agent_that_plays_as_voronoi_gets_voronois_row_and_resumes(tmp_path):
     card = run_scorecard({"mine": as_voronoi}, suites=suites, out=tmp_path, workers=2)
     rows = {(row.method, row.suite): row for row in card.rows}
     for suite in suites[:2]:
-        assert (
-            replace(rows["mine", suite], method="voronoi", shipped=True) == rows["voronoi", suite]
-        )
+        mine = replace(rows["mine", suite], method="voronoi", shipped=True, version=2)
+        assert mine == rows["voronoi", suite]
     assert [(each["suite"], "no objects here" in each["reason"]) for each in card.left_out] == [
         ("meeting-v1", True)
     ]

@@ -56,6 +56,32 @@ def test_a_file_of_version_1_is_migrated_and_resumes_only_unchanged_agents(sampl
     assert stored_replay(path, 0, ["greedy"]) == old
 
 
+@pytest.mark.parametrize(
+    ("rules", "is_reused"),
+    [
+        ({"travel_cost": 0.2, "home": "start"}, True),
+        ({"teams": [0, 1, 0], "home": "start"}, True),
+        ({"travel_cost": 0.2, "teams": [0, 1, 0]}, False),
+        pytest.param(
+            {"travel_cost": 0.2, "home": "start", "wall_density": 0.2},
+            False,
+            marks=pytest.mark.slow,
+        ),
+    ],
+    ids=str,
+)
+def test_greedys_first_version_is_reused_only_where_it_played_alike(rules, is_reused, tmp_path):
+    options = {"games": 2, "objects": 4, "out": tmp_path / "results.db", **rules}
+    first = run_tournament(["greedy", "random"], **options)
+    with contextlib.closing(sqlite3.connect(options["out"])) as database, database:
+        database.execute("UPDATE agents SET version = '1'")
+    if is_reused:
+        assert run_tournament(["greedy", "random"], **options) == first
+    else:
+        with pytest.raises(InputError, match="'greedy', and its version was 1 and is now 2"):
+            run_tournament(["greedy", "random"], **options)
+
+
 def test_a_label_does_not_pass_from_one_baseline_to_another(tmp_path):
     options = {"games": 2, "objects": 4, "out": tmp_path / "results.db"}
     run_tournament(["mine=greedy", "random"], **options)

@@ -127,3 +127,9 @@ def test_negative_figures_and_rounding():
 def test_figures_are_short_at_any_scale():
     numbers = 0, 3, 0.25, 13.456, 259045.2, 1.234e-5, 1e30
     assert list(map(figure, numbers)) == ["0", "3", "0.25", "13.5", "259,045", "1.23e-05", "1e+30"]
+
+
+def test_a_winning_team_is_named_with_the_scores():
+    own = board([[0, 0], [9, 0], [15, 15]], [[2, 0], [8, 0]])
+    replay = tsc_env.run_game(["greedy"] * 2, instance=own, teams=[0, 0, 1]).replay
+    assert verdict(timeline_of(replay).latest) == "team 0 wins, 2 to 0"
