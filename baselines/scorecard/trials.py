@@ -15,6 +15,7 @@ from ..tournament.playing import Venue, play_fixtures
 from ..tournament.schedule import Fixture
 from ..tournament.standings import Played, game_results
 from ..tournament.suites import Suite, SuiteLike, find_suite
+from ..tournament.versions import is_played_as_before
 from .edition import boards_for, panel_for, rival_named
 
 _DECIMALS = 4
@@ -65,7 +66,9 @@ def run_trial(
         boards = range(min(most, period_of(settings) or most))
     turns = panel_for(found, settings.rules)
     rivals = list(dict.fromkeys(turns))
-    panel = {f"panel: {rival}": rival_named(rival) for rival in rivals}
+    # The rivals are made of baselines. Where those have changed, their old games are not used.
+    prefix = "panel" if is_played_as_before(settings) else "panel 2"
+    panel = {f"{prefix}: {rival}": rival_named(rival) for rival in rivals}
     named = [(name, agent), *panel.items()]
     if is_competition:
         entrants = [1 + rivals.index(rival) for rival in turns]

@@ -128,6 +128,18 @@ def test_the_games_of_edition_1_still_open_and_are_neither_changed_nor_used(cli,
     assert "panel: perfect" in (tmp_path / "game.html").read_text("utf-8")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("teams", "played_again"), [([0, 1], 0), ([0, 1, 1], 2)])
+def test_games_against_rivals_that_now_play_otherwise_are_not_used(teams, played_again, tmp_path):
+    suite = Suite("mine", options={"objects": 4, "travel_cost": 0.1, "teams": teams})
+    path = tmp_path / "mine.db"
+    run_trial("random", "random", suite, Venue(path), boards=[1])
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE games SET agents = replace(agents, 'panel 2', 'panel')")
+    run_trial("random", "random", suite, Venue(path), boards=[1])
+    assert len(games_in(path)) == 2 + played_again
+
+
 def test_the_stored_games_of_edition_2_resume(samples, tmp_path):
     path, calls = shutil.copy(samples / "card-edition-2.db", tmp_path), []
     trial = run_trial(
