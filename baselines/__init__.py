@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .tournament.run import run_tournament
     from .tournament.standings import Standings
     from .tournament.suites import Suite
+    from .training.run import train
 
 __all__ = [
     "Comparison",
@@ -28,6 +29,7 @@ __all__ = [
     "run_scorecard",
     "run_tournament",
     "solve",
+    "train",
 ]
 
 # Imported on first use, so that an environment with a greedy bot does not wait for scipy.
@@ -41,6 +43,7 @@ _HOMES = {
     "run_tournament": ".tournament.run",
     "Standings": ".tournament.standings",
     "Suite": ".tournament.suites",
+    "train": ".training.run",
 }
 
 

@@ -47,12 +47,16 @@ class Reflex:
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         raise NotImplementedError
 
+    def _seeds_of(self, games: State | Batch) -> np.ndarray:
+        """(games,) for its own draws."""
+        return np.array(games.seeds if isinstance(games, Batch) else [self._seed], np.uint64)
+
 
 class Random(Reflex):
     """Any object that it can still have, or in a meeting any way at all, chosen anew each step."""
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
-        seeds = np.array(games.seeds if isinstance(games, Batch) else [self._seed], np.uint64)
+        seeds = self._seeds_of(games)
         if games.rules.meeting:
             points = np.zeros((*seats.shape, 2))
             _random_ways(games.arrays, seeds, points)

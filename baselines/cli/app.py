@@ -20,6 +20,7 @@ from .play import play
 from .scorecard import scorecard
 from .solve import solve
 from .tournament import exploit, match, tournament
+from .train import train
 from .view import view
 
 app = typer.Typer(
@@ -28,7 +29,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (match, tournament, scorecard, solve, exploit, plan, meet, play, view, agents):
+_COMMANDS = train, match, tournament, scorecard, solve, exploit, plan, meet, play, view, agents
+for command in _COMMANDS:
     app.command()(command)
 
 

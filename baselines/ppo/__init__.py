@@ -1,1 +1,1 @@
-"""A policy learned by PPO: what it looks at, its network, its weights file, and the agent."""
+"""The trained baseline: one attention network, for every game."""

@@ -7,7 +7,7 @@ from tsc_env import InputError
 from tsc_env.kit import AgentLike, Rules, whole_number
 
 from ..tournament.suites import SUITES, Suite
-from .rivals import DrawingMaster, Fickle
+from .rivals import DrawingMaster, Fickle, SecondPpo
 
 EDITION = 2
 ENDGAME = "endgame-v1"
@@ -26,7 +26,7 @@ _ENDGAME_PANEL = ("perfect:mixed=true",)
 # The rivals that are not simply the baseline of their name.
 _RIVALS: dict[str, AgentLike] = {
     "drawing master": DrawingMaster,
-    "searchers": Fickle(["champion:work=30000", "ppo", "maxmax:depth=4"]),
+    "searchers": Fickle(["champion:work=30000", SecondPpo, "maxmax:depth=4"]),
     "planners": Fickle(["champion:work=300000", "lns"]),
     "reflexes": Fickle(["greedy", "voronoi"]),
 }

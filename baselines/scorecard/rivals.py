@@ -9,6 +9,7 @@ from tsc_env.kit import AgentLike, Move
 
 from ..master.agent import Master
 from ..master.search import Style, search
+from ..ppo.agent import RIVALS_WEIGHTS, Ppo
 from ..team import TeamAgent
 
 _LINES = 600  # a move, divided by the number of players
@@ -30,6 +31,13 @@ class Fickle(TeamAgent):
         drawn = np.random.default_rng([self.seed, state.steps]).integers(len(self._made))
         moves = {seat: self._made[drawn].act(state, seat) for seat in self.seats}
         return [moves.get(seat, WAIT) for seat in range(len(state.rules.teams))]
+
+
+class SecondPpo(Ppo):
+    """`ppo` as it played at its version 2, when the scorecard was fixed."""
+
+    def __init__(self) -> None:
+        super().__init__(weights=RIVALS_WEIGHTS)
 
 
 class DrawingMaster(TeamAgent):

@@ -1,7 +1,6 @@
 """Turns what a player sees into the network's input: a row for each choice that a player has.
 
-Training and play go through the same function, so they cannot drift apart. A change to what one
-computes makes stored weights meaningless, so each belongs to a version of the weights file.
+Each `describe` function belongs to one version of the weights file.
 """
 
 from collections.abc import Mapping
@@ -16,19 +15,6 @@ from .homeward.turns import Turns
 from .objects import IS_TEAMMATE, IS_THERE, ROW_FEATURES, SCORE, Sheet, X, Y, describe_objects
 from .teamwork import CHOICES, survey_work
 from .ways import describe_ways
-
-__all__ = [
-    "CONTEXT_FEATURES",
-    "NEAREST",
-    "ROW_FEATURES",
-    "TEAM_NEAREST",
-    "Features",
-    "actions_of",
-    "describe",
-    "describe_teamwork",
-    "describe_turns",
-    "lead",
-]
 
 # The `nearest` option that observations are made with, for `describe` and `describe_teamwork`.
 NEAREST, TEAM_NEAREST = 24, 64
@@ -95,11 +81,6 @@ def describe_turns(turns: Turns) -> tuple[Features, np.ndarray]:
     may_wait = ~(turns.must_go[turns.asked] | choices.has_share)
     legal = np.column_stack((may_wait, is_object))
     return Features(choices.rows, choices.links, choices.context, present, legal), choices.targets
-
-
-def actions_of(rows: np.ndarray, parts: Parts) -> np.ndarray:
-    """The environment's actions for these chosen rows."""
-    return rows if is_meeting(parts) else np.where(rows == 0, parts["objects"].shape[1], rows - 1)
 
 
 def is_meeting(parts: Parts) -> bool:

@@ -1,0 +1,161 @@
+"""How a network plays: what it is shown of a game, and how its logits become moves."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tsc_env import WAIT, Batch, InputError, State
+from tsc_env.kit import Codec, derive_seed, direct, select, to_fraction
+
+from ..simple import Reflex
+from .network import encode, logits_of
+from .rows import IS_THERE, WAYS, Entities, X, Y, describe, layout_of
+from .weights import Weights
+
+_PAIRS_IN_A_PART = 2**15  # of rows. The work on a part then stays in the processor's cache.
+# Logits this near are level. Rounding depends on the batch, and must not choose between twins.
+_LEVEL = 1e-3
+
+
+class Policy(NamedTuple):
+    """A network, and how it is shown its games."""
+
+    # From observations, the games' objective and whether it moves by the compass, to the logits.
+    logits: Callable[[Entities, str, bool], np.ndarray]
+    nearest: int
+    actions: str
+    sight: float | None
+
+
+class PolicyPlayer(Reflex):
+    """A `Policy` as an agent."""
+
+    def __init__(self, policy: Policy) -> None:
+        self.policy = policy
+
+    def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
+        return choose_moves(self.policy, games, seats, self._seeds_of(games))
+
+
+def numpy_policy(weights: Weights) -> Policy:
+    def logits(seen: Entities, objective: str, is_compass: bool) -> np.ndarray:
+        views, listed, _ = seen["objects"].shape
+        found = np.zeros((views, 1 + (WAYS if is_compass else listed)), np.float32)
+        for part, objects in _alike_parts(seen):
+            own = {name: array[part] for name, array in seen.items()}
+            own["objects"] = own["objects"][:, :objects]
+            rows, layout = describe(own, objective, is_compass), layout_of(own, is_compass)
+            answer = logits_of(weights.arrays, encode(weights.arrays, rows, layout), rows, layout)
+            found[part] = widened(answer, found.shape[1])
+        return found
+
+    return Policy(logits, weights.nearest, weights.actions, weights.sight)
+
+
+def widened(logits: np.ndarray, actions: int) -> np.ndarray:
+    """With columns for the objects that were given no row. Waiting stays the last."""
+    wide = np.zeros((len(logits), actions), np.float32)
+    wide[:, : logits.shape[1] - 1] = logits[:, :-1]
+    wide[:, -1] = logits[:, -1]
+    return wide
+
+
+def rows_in_use(objects: np.ndarray) -> np.ndarray:
+    """(views,) how many of the listed objects it takes to hold all that are there."""
+    places = np.arange(1, objects.shape[1] + 1, dtype=np.float32)
+    return (objects[..., IS_THERE] * places).max(axis=1, initial=0).astype(int)
+
+
+def check_playable(actions: str, games: State | Batch) -> None:
+    if actions == "compass" and (games.grid is None or games.rules.max_dt != 1):
+        raise InputError(
+            "these ppo weights move one cell a step; set the game up with actions='compass'"
+        )
+
+
+def choose_moves(
+    policy: Policy, games: State | Batch, seats: np.ndarray, seeds: np.ndarray
+) -> np.ndarray:
+    """The moves of the (games, players) `seats`: objects, or points for the compass."""
+    check_playable(policy.actions, games)
+    rules = games.rules
+    is_compass = rules.meeting or policy.actions == "compass"
+    codec = Codec(
+        actions="compass" if is_compass else "target",
+        nearest=None if rules.meeting else policy.nearest,
+        mask=None,
+        players=seats.shape[1],
+        objects=0,
+        on_grid=games.grid is not None,
+        sight=policy.sight,
+        extras=rules.extra_bits,
+    )
+    players = games.arrays.players
+    points = np.stack((players["x"], players["y"]), axis=-1)
+    answer = points if is_compass else np.full(seats.shape, WAIT)
+    by_game, by_seat = np.nonzero(seats)
+    if not len(by_game):
+        return answer
+
+    arrays = select(games.arrays, by_game)
+    flat, masks, learners = codec.view_all(arrays, games.grid, by_seat)
+    seen = codec.split(flat[:, 0])
+    legal = masks[:, 0].astype(bool)
+    game = arrays.game
+    if not is_compass and not rules.travel_cost:
+        # Nothing would ever change if all went on standing still.
+        is_stalled = (game["steps"] > 0) & (game["dt"] > 0) & (game["covered"] == 0)
+        legal[:, -1] = ~(is_stalled & (game["to_come"] == 0) & legal[:, :-1].any(axis=1))
+    logits = np.where(legal, policy.logits(seen, rules.objective, is_compass), -np.inf)
+    logits -= logits.max(axis=1, keepdims=True)
+    choices = (logits > -_LEVEL).argmax(axis=1)
+
+    # A network has no memory, so its likeliest moves can go round in a circle. It then draws them.
+    draws = is_compass | (game["steps"] > rules.max_cycles // 2)
+    if rules.ties == "share" and len(set(rules.teams)) < len(rules.teams):
+        draws |= _has_company(seen)
+    if draws.any():
+        chances = np.empty(len(by_game))
+        _write_chances(seeds[by_game], by_seat.copy(), game["steps"].copy(), chances)
+        odds = np.exp(logits, dtype=np.float64).cumsum(axis=1)
+        drawn = (odds > chances[:, None] * odds[:, -1:]).argmax(axis=1)
+        choices = np.where(draws, drawn, choices)
+
+    moves = codec.moves_of(choices, arrays, learners)
+    if is_compass:
+        goals = np.column_stack((moves["x"], moves["y"]))
+        if rules.has_home:  # Staying is waiting, which goes home.
+            own = players[by_game, by_seat]
+            homes = np.column_stack((own["home_x"], own["home_y"]))
+            goals = np.where((moves["target"] == WAIT)[:, None], homes, goals)
+        answer[by_game, by_seat] = goals
+    else:
+        answer[by_game, by_seat] = moves["target"]
+    return answer
+
+
+def _has_company(seen: Entities) -> np.ndarray:
+    """Whether another stands on my spot. With no advantage to tell us apart, we would never part."""
+    others = seen["players"][:, 1:]
+    return ((others[..., X] == 0) & (others[..., Y] == 0)).any(axis=1)
+
+
+def _alike_parts(seen: Entities) -> Iterator[tuple[np.ndarray, int]]:
+    """Groups of views with about as many objects, which need little padding; and that number."""
+    counts = rows_in_use(seen["objects"])
+    order = np.argsort(-counts, kind="stable")
+    while len(order):
+        objects = int(counts[order[0]])
+        size = max(_PAIRS_IN_A_PART // (objects + seen["players"].shape[1]) ** 2, 16)
+        yield order[:size], objects
+        order = order[size:]
+
+
+@direct
+def _write_chances(
+    seeds: np.ndarray, seats: np.ndarray, steps: np.ndarray, chances: np.ndarray
+) -> None:
+    """A number in [0, 1) for each game, seat and step, so that nothing need be remembered."""
+    for view in range(len(chances)):
+        chances[view] = to_fraction(derive_seed(derive_seed(seeds[view], seats[view]), steps[view]))

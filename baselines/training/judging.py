@@ -1,0 +1,161 @@
+"""How good the agent is: quickly while it trains, and beside two baselines at the end."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tsc_env import Agent
+from tsc_env.internal.toolbox import is_list
+
+from ..tournament.run import run_tournament
+from ..tournament.standings import Standing
+from ..tournament.suites import SUITES
+from ..tournament.tables import with_interval, with_intervals
+from .games import Game
+from .request import Request
+
+# About how many of the agent's moves a point of the curve takes, and how many the verdict does.
+_MOVES_FOR_A_POINT, _MOVES_FOR_THE_VERDICT = 6_000, 20_000
+_FEWEST_GAMES = 8
+
+
+class Yardstick:
+    """The same few boards each time, which no training sees. In a race, `greedy` is the rival."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        teams = game.rules.teams
+        sides = sorted({0, max(teams)})  # The first team has the advantage, and the last has none.
+        games = max(_count_games(game, _MOVES_FOR_A_POINT) // len(sides), 1)
+        self._envs = [
+            game.env(
+                min(games, 255),  # A larger batch would compile a kernel of its own.
+                sight=None,  # The agent limits its own.
+                bots={seat: "greedy" for seat, team in enumerate(teams) if team != side},
+            )
+            for side in sides
+        ]
+        self.label = game.figure + ("" if game.rules.is_one_team else " against greedy")
+
+    def measure(self, agent: Agent) -> float:
+        """The mean of the game's figure."""
+        key = {"score": "outcome", "payoff": "points"}.get(self._game.figure, "cost")
+        figures = []
+        for env in self._envs:
+            env.reset(seed=0)
+            playing = np.ones(env.num_envs, bool)
+            while playing.any():
+                _, _, finished, cut_off, infos = env.step(env.action_of(_Only(agent, playing)))
+                has_ended = playing & (finished | cut_off)[:, 0]
+                figures += infos[key][has_ended, 0].tolist()
+                playing &= ~has_ended
+        mean = float(np.mean(figures))
+        return (mean + 1) / 2 if key == "outcome" else mean
+
+
+class _Only:
+    """An agent that is not asked about the games that a batch deals after its first."""
+
+    def __init__(self, agent: Any, playing: np.ndarray) -> None:
+        self._agent, self._playing = agent, playing
+        self.reset, self.act = agent.reset, agent.act
+
+    def act_batch(self, batch: Any, seats: np.ndarray) -> np.ndarray:
+        return self._agent.act_batch(batch, seats & self._playing[:, None])
+
+
+def verdict(request: Request, weights: Path) -> Iterator[str]:
+    """Lines that say how the agent does in each of its games, and how to watch it."""
+    agent = _name_of(request.method, weights)
+    games = request.games[:1] if request.games[0].in_a_round else dict.fromkeys(request.games)
+    for game in games:
+        yield from _beside_baselines(agent, game, request.method)
+    yield f"The agent is {agent}"
+    yield f"To watch it: {_how_to_watch(agent, request.games[0])}"
+
+
+def _beside_baselines(agent: str, game: Game, method: str) -> Iterator[str]:
+    simple = "mmstar" if game.rules.meeting else "voronoi" if game.rules.is_one_team else "greedy"
+    baselines = simple, "ppo"
+    # The master searches, so each of its moves takes as long as a whole game of ppo's.
+    games = _count_games(game, _MOVES_FOR_THE_VERDICT // (20 if method == "master" else 1))
+    where = {"suite": game.suite} if game.suite else {"scenario": game.scenario, **game.options}
+    if game.rules.is_one_team:
+        entrants = {"yours": agent} | {name: name for name in baselines}
+        found = run_tournament(entrants, games=games, **where).agents
+        better = "higher" if game.figure == "payoff" else "lower"
+        yield f"{game.name}: the {game.figure} on {games} boards, with 95% intervals; {better} is better"
+        for standing, figure in zip(found, _figures_of(found, game), strict=True):
+            yield f"  {standing.name:8}{figure}"
+        return
+    orders = 2 if max(game.rules.teams) == 1 else 2 * (max(game.rules.teams) + 1)
+    games = orders * max(games // orders, 4)  # Each board is played from every seat.
+    meaning = "higher is better" if game.figure == "payoff" else "0.5 is even"
+    yield f"{game.name}: the {game.figure} in {games} games, with 95% intervals; {meaning}"
+    for name in baselines:
+        found = run_tournament({"yours": agent, name: name}, games=games, **where).agents
+        yours, theirs = _figures_of(found, game)
+        beside = f", where {name} has {theirs}" if game.figure == "payoff" else ""
+        yield f"  against {name:8}{yours}{beside}"
+
+
+def _figures_of(found: list[Standing], game: Game) -> list[str]:
+    if game.figure == "score":
+        return [with_interval(each.score, each.low, each.high, 3) for each in found]
+    if game.figure == "payoff":
+        return [with_interval(each.payoff, each.payoff_low, each.payoff_high, 2) for each in found]
+    return with_intervals([(each.cost, each.cost_low, each.cost_high) for each in found])
+
+
+def _count_games(game: Game, moves: int) -> int:
+    """How many games take about this many of one team's moves."""
+    in_a_game = game.usual_steps * len(game.rules.teammates(0))
+    return min(max(round(moves / in_a_game), _FEWEST_GAMES), 1000)
+
+
+def _name_of(method: str, weights: Path) -> str:
+    path = weights.as_posix()
+    return f'{method}:weights="{path}"' if "," in path else f"{method}:weights={path}"
+
+
+def _how_to_watch(agent: str, game: Game) -> str:
+    """A command; or Python, for a game that flags cannot say."""
+    agents = [agent] + ["greedy"] * max(game.rules.teams)
+    if game.suite is not None and game.suite is SUITES.get(game.suite.name):
+        flags = {"suite": game.suite.name}
+    else:
+        flags = {"scenario": game.scenario} if game.scenario != "competition" else {}
+        flags |= game.options
+    if (words := _as_flags(flags)) is None:
+        call = f"tsc_env.run_game({agents!r}, scenario={game.scenario!r}, **your_options)"
+        return f"{call}.replay.save('game.html')"
+    return shlex.join(
+        ["tsc-env", "match", *agents[:2], *words, "--games", "1", "--replay", "game.html"]
+    )
+
+
+def _as_flags(options: Mapping[str, Any]) -> list[str] | None:
+    words = []
+    for name, value in options.items():
+        is_files = name == "instance" and is_list(value)
+        for each in value if is_files else [value]:
+            text = _as_text(each)
+            if text is None or (name == "instance" and not isinstance(each, str | Path)):
+                return None
+            words += [f"--{name.replace('_', '-')}", text]
+    return words
+
+
+def _as_text(value: Any) -> str | None:
+    """Numbers in a list have commas between them, and points have spaces."""
+    if isinstance(value, bool):
+        return None
+    if isinstance(value, str | Path | int | float):
+        return str(value)
+    if not isinstance(value, list | tuple) or not value:
+        return None
+    parts = [text for text in map(_as_text, value) if text is not None]
+    return (" " if is_list(value[0]) else ",").join(parts) if len(parts) == len(value) else None
