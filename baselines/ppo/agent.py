@@ -23,8 +23,8 @@ RIVALS_WEIGHTS = Path(__file__).with_name("frozen") / "competition.npz"
 class Ppo(Reflex):
     """A network trained by PPO, which plays every game and searches nothing.
 
-    In a race, `size="small"` is quick and `size="large"` is stronger. A team with no rivals has one
-    network for both. `weights` is a file that `tsc-env train` has left, to play in their place.
+    In a race, `size="small"` is quick and `size="large"` is stronger. A team with no rivals plays
+    alike with both. `weights` is a file that `tsc-env train` has left, to play in their place.
     """
 
     def __init__(self, weights: FilePath | None = None, size: str = "small") -> None:
@@ -52,7 +52,11 @@ class Ppo(Reflex):
 
 
 def _name_for(rules: Rules, size: str) -> str:
-    return "team" if rules.is_one_team else size
+    if rules.meeting:
+        return "meeting"
+    if rules.is_one_team:
+        return "tours" if rules.cooperative and not rules.has_home else "homes"
+    return size
 
 
 _shipped = functools.cache(lambda name: load_weights(SHIPPED / f"{name}.npz"))

@@ -14,7 +14,7 @@ from .rows import CONTEXT_FEATURES, FEATURES, WAYS, Array, Layout, Rows, gaps_be
 
 Arrays = Mapping[str, Array]
 LAYER_PARTS = "slopes", "attend", "mix", "expand", "contract"
-_HEAD_WIDTH, _MOST_HEADS = 16, 4
+_HEAD_WIDTH, _MOST_HEADS = 12, 4
 _LOUDEST = 30.0  # It keeps exp finite, with no pass to find each row's greatest score.
 
 
@@ -30,7 +30,7 @@ def shapes_for(width: int, depth: int) -> dict[str, tuple[int, ...]]:
         **{f"embed_{group}": (count, width) for group, count in FEATURES.items()},
         "situate": (CONTEXT_FEATURES, width),
         "choose": (width, 1),
-        "judge": (2 * width, width),
+        "judge": (3 * width, width),
         "value": (width, 1),
     }
     for layer in range(depth):
@@ -63,9 +63,12 @@ def layer(
     `xp` is the array library, and `hidden` is (views, rows, width). Each head has a slope, by which its attention falls with the gap between two rows.
     """
     views, rows, _ = hidden.shape
-    parts = xp.reshape(_times(_normed(xp, hidden), attend), (views, rows, 3, slopes.shape[0], -1))
+    softer = (attend.shape[1] / 3 / slopes.shape[0]) ** -0.25  # It scales queries and keys alike.
+    parts = xp.reshape(
+        _times(_normed(xp, hidden), attend * softer), (views, rows, 3, slopes.shape[0], -1)
+    )
     queries, keys, values = xp.unstack(xp.permute_dims(parts, (2, 0, 3, 1, 4)))
-    scores = queries @ keys.mT * keys.shape[3] ** -0.5 - xp.exp(slopes) * gaps[:, None]
+    scores = queries @ keys.mT - xp.exp(slopes) * gaps[:, None]
     shares = xp.exp(scores.clip(-_LOUDEST, _LOUDEST))
     # With the 1, a row hears more from a crowd than from a few, so it can tell how many are near.
     heard = shares @ values / (1 + _sum_of_last(xp, shares))
@@ -100,10 +103,11 @@ def logits_of(weights: Arrays, encoded: Array, rows: Rows, layout: Layout) -> Ar
 
 
 def value_of(weights: Arrays, encoded: Array, rows: Rows) -> Array:
-    """(views,) the return that is still to come, from my own row and the sum of all."""
+    """(views,) the return that is still to come, from my own row, and the sum and peak of all."""
     xp = array_namespace(encoded)
     shares = rows.present / 16
-    summary = xp.concat((encoded[:, 0], (shares[:, None] @ encoded)[:, 0]), axis=1)
+    peaks = xp.max(encoded * rows.present[:, :, None], axis=1)
+    summary = xp.concat((encoded[:, 0], (shares[:, None] @ encoded)[:, 0], peaks / 2), axis=1)
     return (_rectified(xp, summary @ weights["judge"]) @ weights["value"])[:, 0]
 
 

@@ -10,10 +10,11 @@ from tsc_env.kit import Codec, derive_seed, direct, select, to_fraction
 
 from ..simple import Reflex
 from .network import encode, logits_of
-from .rows import IS_THERE, WAYS, Entities, X, Y, describe, layout_of
+from .rows import IS_THERE, WAYS, Entities, Layout, Rows, X, Y, describe, layout_of
 from .weights import Weights
 
-_PAIRS_IN_A_PART = 2**15  # of rows. The work on a part then stays in the processor's cache.
+# Views are described in groups, and judged in parts. The work on each stays in the cache.
+_ROWS_IN_A_GROUP, _FEWEST_IN_A_GROUP, _NUMBERS_IN_A_PART = 2**14, 64, 2**16
 # Logits this near are level. Rounding depends on the batch, and must not choose between twins.
 _LEVEL = 1e-3
 
@@ -42,12 +43,12 @@ def numpy_policy(weights: Weights) -> Policy:
     def logits(seen: Entities, objective: str, is_compass: bool) -> np.ndarray:
         views, listed, _ = seen["objects"].shape
         found = np.zeros((views, 1 + (WAYS if is_compass else listed)), np.float32)
-        for part, objects in _alike_parts(seen):
-            own = {name: array[part] for name, array in seen.items()}
-            own["objects"] = own["objects"][:, :objects]
-            rows, layout = describe(own, objective, is_compass), layout_of(own, is_compass)
-            answer = logits_of(weights.arrays, encode(weights.arrays, rows, layout), rows, layout)
-            found[part] = widened(answer, found.shape[1])
+        layout = layout_of(seen, is_compass)
+        for alike, objects in _alike_views(seen):
+            own = {name: array[alike] for name, array in seen.items() if name != "objects"}
+            own["objects"] = seen["objects"][alike, :objects]
+            rows = describe(own, objective, is_compass)
+            found[alike] = widened(_logits_in_parts(weights, rows, layout), found.shape[1])
         return found
 
     return Policy(logits, weights.nearest, weights.actions, weights.sight)
@@ -141,15 +142,29 @@ def _has_company(seen: Entities) -> np.ndarray:
     return ((others[..., X] == 0) & (others[..., Y] == 0)).any(axis=1)
 
 
-def _alike_parts(seen: Entities) -> Iterator[tuple[np.ndarray, int]]:
+def _alike_views(seen: Entities) -> Iterator[tuple[np.ndarray, int]]:
     """Groups of views with about as many objects, which need little padding; and that number."""
     counts = rows_in_use(seen["objects"])
     order = np.argsort(-counts, kind="stable")
     while len(order):
         objects = int(counts[order[0]])
-        size = max(_PAIRS_IN_A_PART // (objects + seen["players"].shape[1]) ** 2, 16)
+        alike = np.count_nonzero(counts[order] >= 0.8 * objects - 1)
+        most = _ROWS_IN_A_GROUP // (objects + seen["players"].shape[1])
+        size = max(min(max(alike, _FEWEST_IN_A_GROUP), most), 1)
         yield order[:size], objects
         order = order[size:]
+
+
+def _logits_in_parts(weights: Weights, rows: Rows, layout: Layout) -> np.ndarray:
+    views, count = rows.present.shape
+    size = max(_NUMBERS_IN_A_PART // (count * (count + len(weights.arrays["choose"]))), 1)
+    answers = []
+    for first in range(0, views, size):
+        part = slice(first, first + size)
+        features = {name: group[part] for name, group in rows.features.items()}
+        own = Rows(features, *(array[part] for array in rows[1:]))
+        answers.append(logits_of(weights.arrays, encode(weights.arrays, own, layout), own, layout))
+    return np.concatenate(answers)
 
 
 @direct

@@ -11,8 +11,7 @@ a crowded board looks much like a sparse one.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-from array_api_compat import array_namespace, device
+from array_api_compat import array_namespace
 
 from tsc_env.kit import COMPASS_X, COMPASS_Y, OBJECTIVES, TOLERANCE, WINDOW_RADIUS
 
@@ -26,19 +25,17 @@ VALUE, IS_THERE, MY_DISTANCE, THEIR_DISTANCE, WAY_HOME = range(2, 7)
 _PLAIN_HEADER, _PLAIN_PLAYER = 4, 5  # how many columns they have without extra rules
 
 WAYS = len(COMPASS_X)
-_WINDOW = np.arange((2 * WINDOW_RADIUS + 1) ** 2).reshape(2 * WINDOW_RADIUS + 1, -1)
-# For each way, the window's cells as they lie for a player that faces it.
-_FACING = np.concatenate([np.rot90(_WINDOW, way).ravel() for way in range(WAYS)])
+_WINDOW_CELLS = (2 * WINDOW_RADIUS + 1) ** 2
 
 # How many numbers each group of features has. A game has only the groups that its rules need.
 CONTEXT_FEATURES = 13 + len(OBJECTIVES)
 FEATURES = {
     "common": 21,
-    "home": 4,
+    "home": 13,
     "deadline": 4,
     "travel_cost": 3,
     "speeds": 2,
-    "ways": 8 + _WINDOW.size,
+    "ways": 8 + _WINDOW_CELLS,
 }
 
 _TIE = 2 * TOLERANCE  # in spans; it covers the rounding to float32 too
@@ -129,11 +126,11 @@ class _View:
         self.first_object = players.shape[1]
         self._no_players = xp.zeros_like(players[..., X])
         self._no_objects = xp.zeros_like(objects[..., X])
-        self._no_ways = self.constant([0.0] * WAYS * is_compass) * self.header[:, :1]
+        self._no_ways = xp.zeros_like(self.header[:, : WAYS * is_compass])
 
         # A player that is out of sight has a row of zeros. I am my own teammate, so mine is not.
         in_sight = xp.sign(xp.sum(xp.abs(players), axis=2))
-        others = in_sight * self.constant([0.0] + [1.0] * (self.first_object - 1))
+        others = xp.concat((self._no_players[:, :1], in_sight[:, 1:]), axis=1)
         self.is_me = self.join(players=in_sight - others)
         self.is_teammate = self.join(players=others * players[..., IS_TEAMMATE])
         self.is_rival = self.join(players=others) - self.is_teammate
@@ -158,11 +155,11 @@ class _View:
         self.present = self.join(in_sight, objects[..., IS_THERE], self._no_ways + 1)
         self._face_the_crowd()
         if is_compass:
-            self.x = self.x + self.join(ways=self.hop * self.constant(COMPASS_X) / 2)
-            self.y = self.y + self.join(ways=self.hop * self.constant(COMPASS_Y) / 2)
-
-    def constant(self, numbers: Any) -> Array:
-        return self.xp.asarray(numbers, dtype=self.header.dtype, device=device(self.header))
+            one = xp.ones_like(self.hop)
+            self.way_x = xp.concat([one * dx for dx in COMPASS_X], axis=1)
+            self.way_y = xp.concat([one * dy for dy in COMPASS_Y], axis=1)
+            self.x = self.x + self.join(ways=self.hop * self.way_x / 2)
+            self.y = self.y + self.join(ways=self.hop * self.way_y / 2)
 
     def join(self, players: Array = None, objects: Array = None, ways: Array = None) -> Array:
         """One column over all the rows, with 0 in the kinds of row that are not given."""
@@ -248,13 +245,55 @@ def _detour(view: _View) -> Array:
 
 
 def _home(view: _View, detour: Array) -> list[Array]:
+    xp, is_object = view.xp, view.is_object
     is_player = view.is_me + view.is_teammate + view.is_rival
     home_x = view.join(players=view.players[..., HOME_X])
     home_y = view.join(players=view.players[..., HOME_Y])
     way_home = is_player * view.length(home_x - view.x, home_y - view.y)
     way_home = way_home + view.join(objects=view.objects[..., WAY_HOME])
-    ahead, aside = view.in_frame(home_x[:, :1] - view.x, home_y[:, :1] - view.y)
-    return [4 * way_home, _squash(view, detour / view.hop) * 2, 0.3 * ahead, 0.3 * aside]
+    ahead, aside = view.in_frame(view.x - home_x[:, :1], view.y - home_y[:, :1])
+    # Nobody can fetch an object and be home sooner than this.
+    round_trip = is_object * (xp.minimum(view.mine, view.theirs) + way_home)
+    longest = xp.max(round_trip + is_player * way_home, axis=1, keepdims=True)
+    return [
+        4 * way_home,
+        _squash(view, detour / view.hop) * 2,
+        0.3 * ahead,
+        0.3 * aside,
+        _squash(view, (way_home - way_home[:, :1]) / view.hop) * 2,
+        view.present * 3 * longest,
+        is_object * xp.exp(8 * (round_trip - longest)),
+        is_object * _squash(view, 8 * (view.mine + way_home - longest)) * 2,
+        *_bearings(view, ahead, aside),
+    ]
+
+
+def _bearings(view: _View, ahead: Array, aside: Array) -> list[Array]:
+    """Where each row lies round my home, which is how a team from one depot shares the field."""
+    xp = view.xp
+    radius = xp.sqrt(ahead * ahead + aside * aside) + 0.05
+    ahead, aside = ahead / radius, aside / radius
+    players = view.first_object
+    cosines = ahead[:, :players, None] * ahead[:, None] + aside[:, :players, None] * aside[:, None]
+    angles = xp.sqrt(xp.abs(1 - cosines))  # (views, players, rows), from 0 to the root of 2
+    my_angle = angles[:, 0]
+    their_angle = xp.min(angles + 2 * (1 - view.is_teammate[:, :players, None]), axis=1)
+    sine = ahead[:, :1] * aside - aside[:, :1] * ahead
+
+    # Those who stand at home have no bearing yet. So the objects are cut like a pie, by seats.
+    bearing = xp.atan2(aside, ahead + _TINY)
+    is_before = xp.sign(bearing[:, :, None] - bearing[:, None] - 1e-4) + 1
+    share_before = xp.sum(is_before * view.is_object[:, None], axis=2) / (2 * view.objects_seen + 1)
+    my_slice = view.total(view.has_advantage * view.is_teammate) + 0.5
+    off_my_slice = share_before * (view.total(view.is_teammate) + 1) - my_slice
+    is_at_home = xp.exp(-radius[:, :1])
+    return [
+        2 * my_angle - 1,
+        _squash(view, 6 * (their_angle - my_angle)) * 2,
+        _squash(view, 3 * sine),
+        view.is_object * is_at_home * _squash(view, 2 * off_my_slice) * 2,
+        view.is_object * is_at_home * _squash(view, 4 * xp.abs(off_my_slice) - 2) * 3,
+    ]
 
 
 def _deadline(view: _View, has_home: bool) -> list[Array]:
@@ -296,8 +335,8 @@ def _unsquash(share: Array) -> Array:
 def _ways(view: _View) -> tuple[Array, Array]:
     """Each way's features, as seen when facing it; and the leaning of staying and of each way."""
     xp, views = view.xp, view.header.shape[0]
-    way_x = view.constant(COMPASS_X)[:, None]
-    way_y = view.constant(COMPASS_Y)[:, None]
+    way_x = view.way_x[:, :, None]
+    way_y = view.way_y[:, :, None]
     ahead = view.x[:, None] * way_x + view.y[:, None] * way_y  # (views, WAYS, rows)
     aside = view.y[:, None] * way_x - view.x[:, None] * way_y
     nears = xp.sign(xp.sign(ahead) - 0.5)  # 1 if a step brings the row nearer, and else -1
@@ -318,10 +357,12 @@ def _ways(view: _View) -> tuple[Array, Array]:
         mean_over(is_other, nears * (2 * view.has_advantage[:, None] - 1)),
         mean_over(is_other, _squash(view, 30 * ahead)),
         mean_over(is_other, _squash(view, 30 * aside)),
-        4 * ((my_x - 0.25) * way_x[:, 0] + (my_y - 0.25) * way_y[:, 0]),
+        4 * ((my_x - 0.25) * view.way_x + (my_y - 0.25) * view.way_y),
     ]
-    facing = xp.asarray(_FACING, device=device(view.header))
-    walls = xp.take(xp.reshape(view.seen["walls"], (views, -1)), facing, axis=1)
+    windows = [view.seen["walls"]]
+    while len(windows) < WAYS:  # The compass turns clockwise, so the window turns the other way.
+        windows.append(xp.flip(windows[-1].mT, axis=1))
+    walls = xp.stack(windows, axis=1)
     own = xp.concat((xp.stack(columns, axis=2), xp.reshape(walls, (views, WAYS, -1))), axis=2)
     of_other_rows = xp.zeros_like(view.present[:, :-WAYS, None]) * own[:, :1]
     pull = toward_objects + toward_players * (1 - xp.sign(view.objects_seen))

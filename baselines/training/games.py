@@ -10,7 +10,7 @@ import numpy as np
 
 import tsc_env
 from tsc_env import InputError
-from tsc_env.internal.toolbox import Settings, game_settings, is_list, name_of
+from tsc_env.internal.toolbox import Settings, game_settings, is_list, name_of, unfitted
 from tsc_env.kit import Rules, brief
 
 from ..tournament.boards import board_options, digest_boards, digest_dealt
@@ -70,7 +70,7 @@ class Game:
     def env(self, games: int, **options: Any) -> Any:
         """A batch of it, with more `options`."""
         module = getattr(tsc_env, f"{self.scenario}_v0")
-        return module.batch_env(games, **{**self.options, "sight": self.sight, **options})
+        return unfitted(module.batch_env(games, **{**self.options, "sight": self.sight, **options}))
 
     def describe(self) -> dict[str, Any]:
         """As plain data, all that tells it from another game."""

@@ -32,7 +32,7 @@ class Yardstick:
         games = max(_count_games(game, _MOVES_FOR_A_POINT) // len(sides), 1)
         self._envs = [
             game.env(
-                min(games, 255),  # A larger batch would compile a kernel of its own.
+                games,
                 sight=None,  # The agent limits its own.
                 bots={seat: "greedy" for seat, team in enumerate(teams) if team != side},
             )

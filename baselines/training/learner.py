@@ -40,7 +40,7 @@ class Learner:
         others = [array for name, array in self.arrays.items() if not name.startswith(_MATRICES)]
         self._rates = rates
         self.optimizers = [
-            torch.optim.Muon(matrices, weight_decay=0.0, momentum=0.9),
+            torch.optim.Muon(matrices, weight_decay=0.03, momentum=0.9),
             torch.optim.Adam(others, betas=(0.9, 0.99), foreach=True),
         ]
 
@@ -74,7 +74,11 @@ class Learner:
         return np.minimum(in_use + spare, seen["objects"].shape[1])
 
     def tensor(self, array: np.ndarray) -> Tensor:
-        return torch.from_numpy(np.ascontiguousarray(array)).to(self.device)
+        """On a GPU it does not wait for the work that is queued."""
+        tensor = torch.from_numpy(np.ascontiguousarray(array))
+        if self.device.type == "cpu":
+            return tensor
+        return tensor.pin_memory().to(self.device, non_blocking=True)
 
     def judge(self, views: Views, arrays: Arrays | None = None) -> tuple[Tensor, Tensor]:
         """The logarithms of the choices' odds, and the values. `arrays` may be a past self's."""
@@ -99,10 +103,9 @@ class Learner:
         return {name: array.detach().clone() for name, array in self.arrays.items()}
 
 
-def actions_of(choices: Tensor, views: Views, mask: np.ndarray) -> np.ndarray:
+def actions_of(choices: np.ndarray, views: Views, mask: np.ndarray) -> np.ndarray:
     """The environment's actions. The last choice is its last action, however few rows there are."""
-    chosen = choices.cpu().numpy()
-    return np.where(chosen == views.legal.shape[1] - 1, mask.shape[1] - 1, chosen)
+    return np.where(choices == views.legal.shape[1] - 1, mask.shape[1] - 1, choices)
 
 
 @functools.cache

@@ -40,7 +40,8 @@ def minibatches(
     pieces = []
     for alike in by_shape.values():
         joined = _each_tensor(torch.cat, alike)
-        order = torch.from_numpy(rng.permutation(joined.size)).to(joined.views.legal.device)
+        order = torch.from_numpy(rng.permutation(joined.size))
+        order = order.to(joined.views.legal.device, non_blocking=True)
         count = max(round(joined.size * parts / size), 1)
         pieces += [(joined, chosen) for chosen in order.tensor_split(count)]
     total = sum(len(chosen) for _, chosen in pieces)

@@ -33,22 +33,44 @@ class Recipe:
     minibatch: int  # decisions for each step of the optimizers
     parts: int  # of a minibatch
     rates: tuple[float, float]  # of learning at the start, for Muon and for Adam. They fall to 0.
-    clip: float = 0.2  # PPO's bound on the change of a choice's odds
-    trace: float = 0.8  # GAE's λ. There is no discount.
-    entropy: float = 0.02  # the bonus for exploring, at the start
-    value_weight: float = 0.25
-    past_share: float = 0.5  # of a race's games, those against a past self
-    bot_share: float = 0.25
-    commit: bool = True
-    epochs: int = 1
+    past_share: float  # of a race's games, those against a past self
+    # Of those, the ones against its first self, which goes for the nearest object. A network that
+    # met only its equals would never learn to punish such play.
+    first_share: float
+    trace: float = 0.75  # GAE's λ. There is no discount.
+    entropy: float = 0.02  # the bonus for exploring at the start. It falls to a fifth.
 
 
-ON_CPU = Recipe(32, 2, 24, decisions=2048, minibatch=512, parts=2, rates=(0.01, 0.005))
-ON_GPU = Recipe(96, 4, 48, decisions=65536, minibatch=8192, parts=2, rates=(0.005, 0.002))
+ON_CPU = Recipe(
+    width=32,
+    depth=2,
+    nearest=24,
+    decisions=4096,
+    minibatch=512,
+    parts=2,
+    rates=(0.01, 0.005),
+    past_share=0.5,
+    first_share=0.5,
+)
+ON_GPU = Recipe(
+    width=96,
+    depth=4,
+    nearest=64,
+    decisions=65536,
+    minibatch=4096,
+    parts=3,
+    rates=(0.006, 0.003),
+    past_share=0.5,
+    first_share=0.3,
+)
 
+_CLIP = 0.2  # PPO's bound on the change of a choice's odds
+_VALUE_WEIGHT = 0.25
+_RIVALS_SHARE = 0.35  # of a race's batches, if there are rivals
+_GAMES_IN_AN_UPDATE = 3  # at most. They are drawn, where a run has more kinds.
 _PAST_SELVES = 20  # evenly spread over the run
 _WARM_UP = 20  # steps of the optimizers, in which the learning rates rise
-_TEACHERS_SHARE = 0.25  # of the budget
+_TEACHERS_SHARE = 0.2  # of the budget
 # A teacher's moves cost far more than the network's, so each is learned from several times.
 _TEACHERS_DECISIONS, _PASSES = 2048, 3
 
@@ -71,10 +93,10 @@ class PpoTrainer:
             self.past.append(self.learner.snapshot())
         lessons: list[Lesson] = []
         steps_before, most = budget.steps, 4 * self.recipe.decisions
-        for game in self.games:
+        for game in self._draw_games(rng):
             for stretch in self._play(game, rng, most):
                 lessons += self._lessons_of(stretch, game)
-                if sum(lesson.size for lesson in lessons) >= most * len(self.games) ** 0.5:
+                if sum(lesson.size for lesson in lessons) >= most:
                     self._learn(lessons, budget, rng)
                     lessons = []
                     if budget.share == 1:
@@ -120,6 +142,11 @@ class PpoTrainer:
         self.recipe, self.learner = recipe, Learner(network, self.device, recipe.rates)
         self._envs: dict[tuple[Game, int | None], Any] = {}
 
+    def _draw_games(self, rng: np.random.Generator) -> list[Game]:
+        return [
+            self.games[index] for index in rng.permutation(len(self.games))[:_GAMES_IN_AN_UPDATE]
+        ]
+
     def _listed(self, game: Game) -> int | None:
         """How many objects its observations list. A GPU is quickest with rows in eights."""
         objects, players = game.settings.codec.objects, len(game.rules.teams)
@@ -129,10 +156,10 @@ class PpoTrainer:
         """Every seat learns; or only those of `team`, and bots hold the rest."""
         if (game, team) not in self._envs:
             teams = game.rules.teams
-            wanted = self.recipe.decisions / len(self.games) ** 0.5
+            wanted = self.recipe.decisions / min(len(self.games), _GAMES_IN_AN_UPDATE) ** 0.5
             in_a_game = game.usual_steps * len(teams)
-            if keeps_targets(game) and self.recipe.commit:
-                in_a_game = 2 * game.settings.codec.objects
+            if keeps_targets(game):
+                in_a_game = round(1.3 * game.settings.codec.objects)
             self._envs[game, team] = game.env(
                 max(round(wanted / in_a_game), 1),
                 nearest=self._listed(game),
@@ -142,8 +169,9 @@ class PpoTrainer:
         return self._envs[game, team]
 
     def _imitate(self, teacher: AgentLike, budget: Budget, rng: np.random.Generator) -> None:
-        wanted, lessons = -(-_TEACHERS_DECISIONS // len(self.games)), []
-        for game in self.games:
+        games = self._draw_games(rng)
+        wanted, lessons = _TEACHERS_DECISIONS // len(games), []
+        for game in games:
             lessons += watch_teacher(teacher, game, self._listed(game), self.learner, wanted, rng)
         for _ in range(_PASSES):
             for minibatch in minibatches(lessons, ON_CPU.minibatch, ON_CPU.parts, rng):
@@ -157,7 +185,7 @@ class PpoTrainer:
         env, past, teams = self._env(game), None, np.array(game.rules.teams)
         if game.rules.is_one_team:
             pass
-        elif self.rivals and rng.random() < self.recipe.bot_share:
+        elif self.rivals and rng.random() < _RIVALS_SHARE:
             team = int(rng.choice(teams))
             env = self._env(game, team)
             rival = self.rivals[rng.integers(len(self.rivals))]
@@ -166,8 +194,9 @@ class PpoTrainer:
             learning_teams = rng.choice(teams, (env.num_envs, 1))
             meets_past = rng.random((env.num_envs, 1)) < self.recipe.past_share
             seats = meets_past & (teams != learning_teams)
-            past = PastSelf(self.past[rng.integers(len(self.past))], seats)
-        return play(self.learner, game, env, rng, past, most, self.recipe.commit)
+            is_first = rng.random() < self.recipe.first_share
+            past = PastSelf(self.past[0 if is_first else rng.integers(len(self.past))], seats)
+        return play(self.learner, game, env, rng, past, most)
 
     def _lessons_of(self, stretch: Stretch, game: Game) -> list[Lesson]:
         kind = game.figure if game.reward is None else "own"
@@ -188,11 +217,10 @@ class PpoTrainer:
 
     def _learn(self, lessons: list[Lesson], budget: Budget, rng: np.random.Generator) -> None:
         recipe, left = self.recipe, 1 - budget.share
-        for _ in range(recipe.epochs):
-            for minibatch in minibatches(lessons, recipe.minibatch, recipe.parts, rng):
-                self.descents += 1
-                losses = (self._loss(part, left) / recipe.minibatch for part in minibatch)
-                self.learner.descend(losses, left * min(self.descents / _WARM_UP, 1))
+        for minibatch in minibatches(lessons, recipe.minibatch, recipe.parts, rng):
+            self.descents += 1
+            losses = (self._loss(part, left) / recipe.minibatch for part in minibatch)
+            self.learner.descend(losses, left * min(self.descents / _WARM_UP, 1))
         budget.steps += sum(lesson.size for lesson in lessons)
 
     def _loss(self, lesson: Lesson, left: float) -> Tensor:
@@ -200,12 +228,12 @@ class PpoTrainer:
         log_odds, values = self.learner.judge(lesson.views)
         taken = log_odds.gather(1, columns["choice"][:, None])[:, 0]
         ratio = (taken - columns["log_odds"]).exp()
-        clipped = ratio.clamp(1 - recipe.clip, 1 + recipe.clip)
+        clipped = ratio.clamp(1 - _CLIP, 1 + _CLIP)
         gain = torch.min(ratio * columns["advantage"], clipped * columns["advantage"])
         entropy = -(log_odds.exp() * log_odds).sum(dim=1)
         error = (values - columns["value"]) / columns["spread"]
         bonus = recipe.entropy * (0.2 + 0.8 * left)
-        return (recipe.value_weight * error.square() - gain - bonus * entropy).sum()
+        return (_VALUE_WEIGHT * error.square() - gain - bonus * entropy).sum()
 
 
 def estimate_advantages(stretch: Stretch, scale: float, trace: float) -> list[np.ndarray]:

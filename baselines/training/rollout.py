@@ -69,7 +69,6 @@ def play(
     rng: np.random.Generator,
     past: PastSelf | None,
     most_decisions: int,
-    commit: bool = True,
 ) -> Iterator[Stretch]:
     """One game in each place of `env`, in stretches of up to about `most_decisions`."""
     observations, _ = env.reset(seed=training_seed(rng))
@@ -77,7 +76,7 @@ def play(
     draws = torch.Generator(learner.device).manual_seed(int(rng.integers(2**63)))
     playing = np.ones(env.action_space.shape, bool)
     learning = playing.copy() if past is None else ~past.seats
-    keeper = _TargetKeeper() if commit and keeps_targets(game) else None
+    keeper = _TargetKeeper() if keeps_targets(game) else None
     steps: list[Step] = []
     decisions = 0
     while playing.any():
@@ -95,15 +94,16 @@ def play(
         if past is not None and (theirs := deciding & past.seats).any():
             views, log_odds, _ = _judge(learner, game, seen, masks, theirs, past.arrays)
             choices = draw(log_odds, draws) if game.is_compass else log_odds.argmax(dim=1)
-            actions[theirs] = actions_of(choices, views, masks[theirs])
+            actions[theirs] = actions_of(choices.cpu().numpy(), views, masks[theirs])
         deciding &= learning
         if deciding.any():
             views, log_odds, values = _judge(learner, game, seen, masks, deciding)
             choices = draw(log_odds, draws)
-            actions[deciding] = actions_of(choices, views, masks[deciding])
             taken = log_odds.gather(1, choices[:, None])[:, 0]
+            chosen, valued = torch.stack((choices, values)).cpu().numpy()  # One wait for a GPU.
+            actions[deciding] = actions_of(chosen, views, masks[deciding])
             unpaid = np.zeros(playing.shape, np.float32)
-            steps.append(Step(deciding, views, choices, taken, values.cpu().numpy(), unpaid))
+            steps.append(Step(deciding, views, choices, taken, valued, unpaid))
             decisions += len(choices)
         if keeper is not None:
             keeper.note(seen, actions)

@@ -259,6 +259,12 @@ class GymnasiumVectorEnv(ManyGamesEnv, VectorEnv):
         return infos | {f"_{name}": ended.copy() for name in infos}
 
 
+def unfitted(env: BatchEnv) -> BatchEnv:
+    """Spare a new batch the kernel of its own, for a caller whose other work takes all the time."""
+    env._engine.fitted_from = np.inf
+    return env
+
+
 def _row_of(observations: Any, g: int) -> Any:
     """A copy, which does not keep the whole batch alive."""
     if isinstance(observations, dict):

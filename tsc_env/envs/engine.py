@@ -55,6 +55,7 @@ class Engine:
     `terminated`, `truncated` and `endings`. All are shaped (games, learners, …), and are reused.
     """
 
+    fitted_from: float = FITTED_FROM
     recorder: Recorder | None = None
     advisers: Advisers | None = None
     _before: Batch | None = None  # the games as they were, inside `all_or_nothing`
@@ -245,7 +246,7 @@ class Engine:
         masks = np.empty(self._masks, np.int8)
         shard, grid = self._shards[0], self.live.grid
         if self._call is None:
-            known = dimensions(shard, observations, masks) if self.count >= FITTED_FROM else None
+            known = dimensions(shard, observations, masks) if self.count >= self.fitted_from else None
             arguments = shard, grid, is_reset, observations, masks, known
             self._call, self._known = specialise(transition, *arguments, constants=known), known
         if self._threads == 1:

@@ -13,6 +13,7 @@ from ..boards.formats.tsplib import geo_map, parse_cities
 from ..boards.instance import as_recipe
 from ..boards.recipe import Recipe
 from ..boards.validation import check_objects, check_placement, check_starts, check_walls
+from ..envs.batched import unfitted
 from ..files.coordinates import within_limit
 from ..files.distance_table import parse_distances
 from ..files.text import (
@@ -97,6 +98,7 @@ __all__ = [
     "read_text",
     "registered_agents",
     "turns",
+    "unfitted",
     "warn",
     "with_starts",
     "within_limit",
