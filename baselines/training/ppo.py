@@ -37,20 +37,20 @@ class Recipe:
     # Of those, the ones against its first self, which goes for the nearest object. A network that
     # met only its equals would never learn to punish such play.
     first_share: float
-    trace: float = 0.75  # GAE's λ. There is no discount.
-    entropy: float = 0.02  # the bonus for exploring at the start. It falls to a fifth.
+    trace: float = 0.8  # GAE's λ. There is no discount.
+    entropy: float = 0.012  # the bonus for exploring at the start. It falls to a fifth.
 
 
 ON_CPU = Recipe(
     width=32,
     depth=2,
     nearest=24,
-    decisions=4096,
+    decisions=3072,
     minibatch=512,
     parts=2,
     rates=(0.01, 0.005),
-    past_share=0.5,
-    first_share=0.5,
+    past_share=0.6,
+    first_share=0.6,
 )
 ON_GPU = Recipe(
     width=96,
@@ -101,7 +101,8 @@ class PpoTrainer:
                     lessons = []
                     if budget.share == 1:
                         return
-        self._learn(lessons, budget, rng)
+        if lessons:
+            self._learn(lessons, budget, rng)
         if budget.steps == steps_before:
             raise InputError("in these games a player never has a choice, so it cannot learn")
 

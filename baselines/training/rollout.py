@@ -14,7 +14,7 @@ import torch
 from torch import Tensor
 
 from ..ppo.network import Arrays
-from ..ppo.rows import IS_THERE, TO_COME, Entities, X, Y
+from ..ppo.rows import IS_THERE, TO_COME, VALUE_LEFT, Entities, X, Y
 from .games import Game
 from .learner import Learner, Views, actions_of
 
@@ -156,16 +156,22 @@ class _TargetKeeper:
     """
 
     def __init__(self) -> None:
-        self._targets: np.ndarray | None = None  # (games, learners, 1) places, as complex numbers
-        self._to_come: np.ndarray | None = None
+        # Each is (games, learners, …), from the last step.
+        self._targets: np.ndarray | None = None  # places, as complex numbers; inf for waiting
+        self._header = np.zeros(0)
 
     def keep(self, seen: Entities, masks: np.ndarray, actions: np.ndarray) -> np.ndarray:
-        """Write the `actions` that go on to the targets. Returns who has one."""
+        """Write the `actions` that go on as before. Returns who has one."""
         if self._targets is None:
             return np.zeros(actions.shape, bool)
+        is_same = seen["header"] == self._header
         is_target = (masks[..., :-1] != 0) & (np.abs(_places(seen) - self._targets) < 1e-6)
-        is_kept = is_target.any(axis=-1) & (seen["header"][..., TO_COME] == self._to_come)
-        actions[is_kept] = is_target.argmax(axis=-1)[is_kept]
+        # One who waits goes on until any object comes or goes, if an arrival is sure to end that.
+        is_waiting = np.isinf(self._targets[..., 0]) & is_same[..., VALUE_LEFT]
+        is_waiting &= seen["header"][..., TO_COME] > 0
+        as_before = np.concatenate((is_target, is_waiting[..., None]), axis=-1)
+        is_kept = as_before.any(axis=-1) & is_same[..., TO_COME]
+        actions[is_kept] = as_before.argmax(axis=-1)[is_kept]
         return is_kept
 
     def note(self, seen: Entities, actions: np.ndarray) -> None:
@@ -173,7 +179,7 @@ class _TargetKeeper:
         listed = places.shape[-1]
         self._targets = np.take_along_axis(places, actions[..., None] % listed, axis=-1)
         self._targets[actions == listed] = np.inf
-        self._to_come = seen["header"][..., TO_COME]
+        self._header = seen["header"]
 
 
 def _places(seen: Entities) -> np.ndarray:
