@@ -73,9 +73,9 @@ MEETINGS = [
     *["meeting-v1"] * 2,
     like("crowded", "meeting", players=4, size=12, wall_density=0.2),
 ]
-ON_A_GPU = {"minutes": 20, "device": "cuda"}
+ON_A_GPU = {"minutes": 18, "device": "cuda"}
 RUNS = {
-    "small": {"suites": RACES, "width": 24, "depth": 2, "nearest": 24, **ON_A_GPU},
+    "small": {"suites": RACES, "width": 24, "depth": 2, "steps": 24_000_000, "device": "cpu"},
     "large": {"suites": RACES, "nearest": 46, **ON_A_GPU},
     "tours": {"suites": TOURS, **ON_A_GPU},
     "homes": {"suites": HOMES, "nearest": 99, "teacher": OldHomes, **ON_A_GPU},

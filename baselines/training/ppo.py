@@ -32,6 +32,9 @@ class Recipe:
     decisions: int  # played for each update, about
     minibatch: int  # decisions for each step of the optimizers
     parts: int  # of a minibatch
+    # After this many steps, both batches double, and after four times as many they double again. A
+    # new network learns most from many small updates, and a good one from exact ones.
+    doubles_after: int
     rates: tuple[float, float]  # of learning at the start, for Muon and for Adam. They fall to 0.
     past_share: float  # of a race's games, those against a past self
     # Of those, the ones against its first self, which goes for the nearest object. A network that
@@ -48,6 +51,7 @@ ON_CPU = Recipe(
     decisions=3072,
     minibatch=512,
     parts=2,
+    doubles_after=2_000_000,
     rates=(0.01, 0.005),
     past_share=0.6,
     first_share=0.6,
@@ -59,6 +63,7 @@ ON_GPU = Recipe(
     decisions=65536,
     minibatch=4096,
     parts=3,
+    doubles_after=12_000_000,
     rates=(0.006, 0.003),
     past_share=0.5,
     first_share=0.3,
@@ -92,7 +97,9 @@ class PpoTrainer:
         if len(self.past) <= budget.share * _PAST_SELVES:
             self.past.append(self.learner.snapshot())
         lessons: list[Lesson] = []
-        steps_before, most = budget.steps, 4 * self.recipe.decisions
+        steps_before, doubles_after = budget.steps, self.recipe.doubles_after
+        self._grow(2 ** ((steps_before >= doubles_after) + (steps_before >= 4 * doubles_after)))
+        most = 4 * self.recipe.decisions * self._growth
         for game in self._draw_games(rng):
             for stretch in self._play(game, rng, most):
                 lessons += self._lessons_of(stretch, game)
@@ -142,6 +149,12 @@ class PpoTrainer:
         network = Network(recipe.width, recipe.depth, actions=self._actions)
         self.recipe, self.learner = recipe, Learner(network, self.device, recipe.rates)
         self._envs: dict[tuple[Game, int | None], Any] = {}
+        self._growth = 1
+
+    def _grow(self, growth: int) -> None:
+        if growth != self._growth:
+            self._growth = growth
+            self._envs.clear()
 
     def _draw_games(self, rng: np.random.Generator) -> list[Game]:
         return [
@@ -157,7 +170,8 @@ class PpoTrainer:
         """Every seat learns; or only those of `team`, and bots hold the rest."""
         if (game, team) not in self._envs:
             teams = game.rules.teams
-            wanted = self.recipe.decisions / min(len(self.games), _GAMES_IN_AN_UPDATE) ** 0.5
+            kinds = min(len(self.games), _GAMES_IN_AN_UPDATE)
+            wanted = self.recipe.decisions * self._growth / kinds**0.5
             in_a_game = game.usual_steps * len(teams)
             if keeps_targets(game):
                 in_a_game = round(1.3 * game.settings.codec.objects)
@@ -218,9 +232,11 @@ class PpoTrainer:
 
     def _learn(self, lessons: list[Lesson], budget: Budget, rng: np.random.Generator) -> None:
         recipe, left = self.recipe, 1 - budget.share
-        for minibatch in minibatches(lessons, recipe.minibatch, recipe.parts, rng):
+        size = recipe.minibatch * self._growth
+        parts = recipe.parts * (self._growth if self.device.type == "cpu" else 1)  # for its cache
+        for minibatch in minibatches(lessons, size, parts, rng):
             self.descents += 1
-            losses = (self._loss(part, left) / recipe.minibatch for part in minibatch)
+            losses = (self._loss(part, left) / size for part in minibatch)
             self.learner.descend(losses, left * min(self.descents / _WARM_UP, 1))
         budget.steps += sum(lesson.size for lesson in lessons)
 
