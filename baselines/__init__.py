@@ -4,15 +4,15 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .exploiter.run import exploit
-    from .mmstar.meeting import Meeting, find_meeting
-    from .planning import Plan, plan_routes
-    from .scorecard.run import Scorecard, run_scorecard
-    from .solver.solving import Solution, solve
-    from .tournament.comparison import Comparison
-    from .tournament.run import run_tournament
-    from .tournament.standings import Standings
-    from .tournament.suites import Suite
+    from .agents.mmstar.meeting import Meeting, find_meeting
+    from .agents.planning import Plan, plan_routes
+    from .agents.solver.solving import Solution, solve
+    from .arena.exploit import exploit
+    from .arena.figures.comparison import Comparison
+    from .arena.figures.standings import Standings
+    from .arena.scorecard.run import Scorecard, run_scorecard
+    from .arena.terms.suites import Suite
+    from .arena.tournament import run_tournament
     from .training.run import train
 
 __all__ = [
@@ -34,15 +34,15 @@ __all__ = [
 
 # Imported on first use, so that an environment with a greedy bot does not wait for scipy.
 _HOMES = {
-    **dict.fromkeys(("Meeting", "find_meeting"), ".mmstar.meeting"),
-    **dict.fromkeys(("Plan", "plan_routes"), ".planning"),
-    **dict.fromkeys(("Scorecard", "run_scorecard"), ".scorecard.run"),
-    **dict.fromkeys(("Solution", "solve"), ".solver.solving"),
-    "Comparison": ".tournament.comparison",
-    "exploit": ".exploiter.run",
-    "run_tournament": ".tournament.run",
-    "Standings": ".tournament.standings",
-    "Suite": ".tournament.suites",
+    **dict.fromkeys(("Meeting", "find_meeting"), ".agents.mmstar.meeting"),
+    **dict.fromkeys(("Plan", "plan_routes"), ".agents.planning"),
+    **dict.fromkeys(("Scorecard", "run_scorecard"), ".arena.scorecard.run"),
+    **dict.fromkeys(("Solution", "solve"), ".agents.solver.solving"),
+    "Comparison": ".arena.figures.comparison",
+    "exploit": ".arena.exploit",
+    "run_tournament": ".arena.tournament",
+    "Standings": ".arena.figures.standings",
+    "Suite": ".arena.terms.suites",
     "train": ".training.run",
 }
 

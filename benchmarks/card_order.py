@@ -10,7 +10,7 @@ from common import print_table
 from scipy import stats
 
 from tsc_baselines import run_scorecard, run_tournament
-from tsc_baselines.tournament.suites import SUITES
+from tsc_baselines.arena.terms.suites import SUITES
 
 # For each pair: whole boards, from every seat. Long games get fewer.
 GAMES = {

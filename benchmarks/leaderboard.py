@@ -11,15 +11,15 @@ from pathlib import Path
 from common import IMAGES, ROOT
 
 from tsc_baselines import run_scorecard
-from tsc_baselines.scorecard.card import shipped_trials, write_shipped
-from tsc_baselines.scorecard.edition import ENDGAME
-from tsc_baselines.scorecard.tables import tables_of
-from tsc_baselines.scorecard.trials import run_trial, settings_of
-from tsc_baselines.scorecard.writers import as_markdown
-from tsc_baselines.tournament.identity import identify
-from tsc_baselines.tournament.playing import Venue
-from tsc_baselines.tournament.run import refusals
-from tsc_baselines.tournament.suites import BASELINES, SUITES
+from tsc_baselines.arena.entrants.identity import identify
+from tsc_baselines.arena.results.gathering import Venue
+from tsc_baselines.arena.scorecard.card import shipped_trials, write_shipped
+from tsc_baselines.arena.scorecard.edition import ENDGAME
+from tsc_baselines.arena.scorecard.tables import tables_of
+from tsc_baselines.arena.scorecard.trials import run_trial, settings_of
+from tsc_baselines.arena.scorecard.writers import as_markdown
+from tsc_baselines.arena.terms.suites import BASELINES, SUITES
+from tsc_baselines.arena.tournament import refusals
 
 PAGE, HEADING = ROOT / "docs" / "leaderboard.md", "## The rows\n\n"
 

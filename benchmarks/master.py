@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from common import print_table, timed
 
-from tsc_baselines.master.agent import WORK
-from tsc_baselines.tournament.statistics import score_interval
-from tsc_baselines.tournament.suites import BASELINES
+from tsc_baselines.agents.master.agent import WORK
+from tsc_baselines.arena.terms.statistics import score_interval
+from tsc_baselines.arena.terms.suites import BASELINES
 from tsc_env import State, make_agent, run_game
 
 SEED = 43  # Nothing was tuned on its boards.

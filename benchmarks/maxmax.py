@@ -9,7 +9,7 @@ from common import IMAGES, new_figure, print_table, timed
 
 import tsc_env
 from tsc_baselines import run_tournament
-from tsc_baselines.tournament.statistics import score_interval
+from tsc_baselines.arena.terms.statistics import score_interval
 from tsc_env.view.palette import plot_colour
 
 SEED = 1000

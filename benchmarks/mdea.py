@@ -8,7 +8,7 @@ from common import IMAGES, new_figure, pin_to_one_core, print_table, timed
 
 import tsc_env
 from tsc_baselines import plan_routes
-from tsc_baselines.tournament.statistics import mean_interval
+from tsc_baselines.arena.terms.statistics import mean_interval
 from tsc_env.view.palette import plot_colour
 
 FIRST_SEED = 1000

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from common import pin_to_one_core, print_table, timed
 
-from tsc_baselines.routes import budget
+from tsc_baselines.agents.routes import budget
 from tsc_env import run_game
 
 BEST_KNOWN = 2.1893  # the hybrid genetic algorithm's mean, as papers on learned routing report it

@@ -11,7 +11,7 @@ import pyvrp
 from common import data_file, pin_to_one_core, print_table
 
 from tsc_baselines import plan_routes
-from tsc_baselines.routes import budget
+from tsc_baselines.agents.routes import budget
 from tsc_env.boards.formats.orienteering import parse_orienteering
 
 SEED = 1000

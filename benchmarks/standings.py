@@ -5,10 +5,10 @@ import time
 import numpy as np
 from scipy import special
 
-from tsc_baselines.tournament.outcome import Outcome
-from tsc_baselines.tournament.playing import describe
-from tsc_baselines.tournament.schedule import schedule
-from tsc_baselines.tournament.summing import sum_up
+from tsc_baselines.arena.figures.summing import sum_up
+from tsc_baselines.arena.results.gathering import describe
+from tsc_baselines.arena.terms.outcome import Outcome
+from tsc_baselines.arena.terms.schedule import schedule
 from tsc_env.internal.toolbox import game_settings
 
 AGENTS, GAMES = 30, 100

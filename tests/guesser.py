@@ -8,7 +8,7 @@ import copy
 
 import numpy as np
 
-from tsc_baselines.scorecard.edition import PANEL, rival_named
+from tsc_baselines.arena.scorecard.edition import PANEL, rival_named
 from tsc_env import make_agent
 
 MODELS = ("master:work=0", "maxmax:depth=4", "ppo", "voronoi", "greedy")

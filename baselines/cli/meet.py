@@ -19,9 +19,9 @@ from tsc_env.internal.toolbox import (
 )
 from tsc_env.kit import brief, whole_number
 
-from ..mmstar.bounds import HEURISTICS
-from ..mmstar.meeting import find_meeting, walls_of
-from ..tournament.tables import Table
+from ..agents.mmstar.bounds import HEURISTICS
+from ..agents.mmstar.meeting import find_meeting, walls_of
+from ..arena.figures.tables import Table
 from .flags import numbers
 from .output import AsJson, print_json, print_table
 from .plots import PlotFile, check_plot, plot_meeting

@@ -10,9 +10,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..planning import METHODS, Plan, plan_routes, settle_objective
-from ..routes.cities import find_cities
-from ..tournament.tables import Table
+from ..agents.planning import METHODS, Plan, plan_routes, settle_objective
+from ..agents.routes.cities import find_cities
+from ..arena.figures.tables import Table
 from .output import AsJson, print_json, print_table, progress_bar
 from .plots import PlotFile, check_plot, plot_routes
 

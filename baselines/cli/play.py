@@ -10,8 +10,8 @@ from tsc_env import InputError, State, make_agent
 from tsc_env.internal.toolbox import GameLog, Settings, check_speed, game_settings
 from tsc_env.internal.toolbox import play as play_game
 
-from ..tournament.export import EACH_GAME
-from ..tournament.schedule import board_seed
+from ..arena.pages.export import EACH_GAME
+from ..arena.terms.schedule import board_seed
 from .destinations import ReplayFile, check_replay_file
 from .flags import with_game_flags
 

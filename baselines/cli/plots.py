@@ -11,10 +11,10 @@ from typer import Option
 from tsc_env import InputError
 from tsc_env.internal.toolbox import geo_map, write_bytes
 
-from ..mmstar.meeting import Meeting
-from ..planning import Plan
-from ..routes.cities import Cities
-from ..routes.metric import GEO
+from ..agents.mmstar.meeting import Meeting
+from ..agents.planning import Plan
+from ..agents.routes.cities import Cities
+from ..agents.routes.metric import GEO
 from .destinations import check_outputs
 
 _FORMATS = (".png", ".svg", ".pdf")

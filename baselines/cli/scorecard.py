@@ -9,11 +9,11 @@ from typer import Argument, Option
 from tsc_env import InputError
 from tsc_env.internal.toolbox import labelled
 
-from ..scorecard.card import shipped_trials
-from ..scorecard.edition import EDITION
-from ..scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
-from ..scorecard.tables import tables_of
-from ..tournament.comparison import Comparison, check_pair, table_of
+from ..arena.figures.comparison import Comparison, check_pair, table_of
+from ..arena.scorecard.card import shipped_trials
+from ..arena.scorecard.edition import EDITION
+from ..arena.scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
+from ..arena.scorecard.tables import tables_of
 from .destinations import check_outputs
 from .output import AsJson, print_json, print_table, printable, progress_bar
 from .tournament import SUITE_CHOICES, AssumeSame, Cluster, Pair, Timeout, Workers

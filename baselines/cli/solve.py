@@ -9,7 +9,7 @@ from tsc_env import WAIT, State
 from tsc_env.internal.toolbox import game_settings
 from tsc_env.kit import seed_number
 
-from ..solver import solving
+from ..agents.solver import solving
 from .flags import with_game_flags
 from .output import AsJson, print_json
 

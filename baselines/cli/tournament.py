@@ -9,15 +9,15 @@ from typer import Argument, Option
 
 from tsc_env import InputError
 
-from ..exploiter import run as exploiter
-from ..exploiter.agent import WIDTH
-from ..tournament.comparison import check_pair, table_of
-from ..tournament.export import write_csv, write_replays
-from ..tournament.report import write_report
-from ..tournament.run import name_agents, run_tournament
-from ..tournament.site import make_site_folder, write_site
-from ..tournament.standings import Standings, tables_of
-from ..tournament.suites import BASELINES, SUITES
+from ..agents.exploiter.agent import WIDTH
+from ..arena import exploit as exploiter
+from ..arena.figures.comparison import check_pair, table_of
+from ..arena.figures.standings import Standings, tables_of
+from ..arena.pages.export import write_csv, write_replays
+from ..arena.pages.report import write_report
+from ..arena.pages.site import make_site_folder, write_site
+from ..arena.terms.suites import BASELINES, SUITES
+from ..arena.tournament import name_agents, run_tournament
 from .destinations import ReplayFile, check_outputs, check_replay_file
 from .flags import with_game_flags
 from .output import AsJson, print_json, print_table, printable, progress_bar

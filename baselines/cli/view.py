@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from tsc_env import InputError, load_replay
 
-from ..tournament.store import is_database, stored_replay
+from ..arena.results.store import is_database, stored_replay
 from .destinations import check_replay_file
 from .output import printable
 

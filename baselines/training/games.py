@@ -13,10 +13,10 @@ from tsc_env import InputError
 from tsc_env.internal.toolbox import Settings, game_settings, is_list, name_of
 from tsc_env.kit import Rules, brief
 
-from ..tournament.boards import board_options, digest_boards, digest_dealt
-from ..tournament.payoffs import has_payoffs
-from ..tournament.run import apply_suite
-from ..tournament.suites import Suite, SuiteLike, find_suite
+from ..arena.terms.boards import board_options, digest_boards, digest_dealt
+from ..arena.terms.payoffs import has_payoffs
+from ..arena.terms.suites import Suite, SuiteLike, find_suite
+from ..arena.tournament import apply_suite
 
 _CHOSEN_FOR_YOU = "mask", "observation", "outcome", "bots", "render_mode"
 

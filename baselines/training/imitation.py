@@ -12,7 +12,7 @@ from tsc_env import WAIT, State
 from tsc_env.internal.toolbox import parse_name, play, registered_agents
 from tsc_env.kit import COMPASS_X, COMPASS_Y, AgentLike, Codec
 
-from ..ppo.playing import rows_in_use
+from ..agents.ppo.playing import rows_in_use
 from .games import Game
 from .learner import Learner
 from .lessons import Lesson

@@ -10,10 +10,10 @@ import numpy as np
 from tsc_env import Agent
 from tsc_env.internal.toolbox import is_list
 
-from ..tournament.run import run_tournament
-from ..tournament.standings import Standing
-from ..tournament.suites import SUITES
-from ..tournament.tables import with_interval, with_intervals
+from ..arena.figures.standings import Standing
+from ..arena.figures.tables import with_interval, with_intervals
+from ..arena.terms.suites import SUITES
+from ..arena.tournament import run_tournament
 from .games import Game
 from .request import Request
 

@@ -9,9 +9,9 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..ppo.network import Arrays, encode, layer, logits_of, value_of
-from ..ppo.playing import rows_in_use, widened
-from ..ppo.rows import WAYS, Entities, Layout, Rows, describe, layout_of
+from ..agents.ppo.network import Arrays, encode, layer, logits_of, value_of
+from ..agents.ppo.playing import rows_in_use, widened
+from ..agents.ppo.rows import WAYS, Entities, Layout, Rows, describe, layout_of
 from .games import Game
 from .network import MASKED, Network
 

@@ -8,7 +8,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..ppo.rows import Rows
+from ..agents.ppo.rows import Rows
 from .learner import Views
 
 

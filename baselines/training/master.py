@@ -11,9 +11,9 @@ import torch
 
 from tsc_env import Agent
 
-from ..master import self_play
-from ..master.agent import Master
-from ..master.weights import save_weights
+from ..agents.master import self_play
+from ..agents.master.agent import Master
+from ..agents.master.weights import save_weights
 from .budget import Budget
 from .folder import load, save
 from .master_network import MasterNetwork, losses

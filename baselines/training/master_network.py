@@ -5,8 +5,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from ..master.features import NEARNESS
-from ..master.network import SHAPES, Weights
+from ..agents.master.features import NEARNESS
+from ..agents.master.network import SHAPES, Weights
 
 
 class MasterNetwork(nn.Module):

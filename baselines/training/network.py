@@ -9,9 +9,9 @@ from torch import Tensor, nn
 from tsc_env import InputError
 from tsc_env.kit import OBJECTIVES, FilePath, brief, one_of, whole_number
 
-from ..ppo.network import depth_of, encode, logits_of, shapes_for, value_of
-from ..ppo.rows import describe, layout_of
-from ..ppo.weights import ACTIONS, Weights, load_weights, save_weights
+from ..agents.ppo.network import depth_of, encode, logits_of, shapes_for, value_of
+from ..agents.ppo.rows import describe, layout_of
+from ..agents.ppo.weights import ACTIONS, Weights, load_weights, save_weights
 
 MASKED = -1e9  # as a logit. Minus infinity would turn an entropy into NaN.
 MOST_WIDTH, MOST_DEPTH = 384, 12  # The largest still fits the limit on a file's size.

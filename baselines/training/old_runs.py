@@ -9,8 +9,8 @@ from pathlib import Path
 
 from tsc_env import InputError
 
-from ..array_files import write_arrays
-from ..ppo.weights import FORMAT
+from ..agents.array_files import write_arrays
+from ..agents.ppo.weights import FORMAT
 from .folder import CHECKPOINT, VERSION, Checkpoint, save
 from .games import games_of
 from .master import POSITIONS_IN_A_ROUND

@@ -12,8 +12,8 @@ from torch import Tensor
 from tsc_env import Agent, InputError
 from tsc_env.kit import AgentLike
 
-from ..ppo.network import Arrays
-from ..ppo.playing import Policy, PolicyPlayer
+from ..agents.ppo.network import Arrays
+from ..agents.ppo.playing import Policy, PolicyPlayer
 from .budget import Budget
 from .games import Game
 from .imitation import imitation_loss, watch_teacher

@@ -9,7 +9,7 @@ from tsc_env import InputError, make_agent
 from tsc_env.internal.toolbox import labelled
 from tsc_env.kit import AgentLike
 
-from ..tournament.identity import identify
+from ..arena.entrants.identity import identify
 from .games import Game
 
 METHODS = "ppo", "master"

@@ -13,8 +13,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from ..ppo.network import Arrays
-from ..ppo.rows import IS_THERE, TO_COME, Entities, X, Y
+from ..agents.ppo.network import Arrays
+from ..agents.ppo.rows import IS_THERE, TO_COME, Entities, X, Y
 from .games import Game
 from .learner import Learner, Views, actions_of
 

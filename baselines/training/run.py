@@ -16,7 +16,7 @@ from tsc_env.kit import (
     whole_number,
 )
 
-from ..tournament.suites import SuiteLike
+from ..arena.terms.suites import SuiteLike
 from .budget import Budget
 from .games import games_of, masters_games
 from .request import METHODS, Request, require_torch

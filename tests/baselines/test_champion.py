@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from helpers import board, opening, score
 
-from tsc_baselines.champion.beam import best_line, no_line
-from tsc_baselines.champion.rivals import Rivals
-from tsc_baselines.champion.sampling import best_targets
-from tsc_baselines.champion.simulation import GREEDY, VORONOI
+from tsc_baselines.agents.champion.beam import best_line, no_line
+from tsc_baselines.agents.champion.rivals import Rivals
+from tsc_baselines.agents.champion.sampling import best_targets
+from tsc_baselines.agents.champion.simulation import GREEDY, VORONOI
 from tsc_env import WAIT, make_agent, run_game
 
 pytestmark = pytest.mark.slow  # to compile

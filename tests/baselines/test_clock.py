@@ -8,8 +8,9 @@ import pytest
 from numba.core import event
 from numba.extending import overload
 
-from tsc_baselines import clock, find_meeting, plan_routes, planning
-from tsc_baselines.mmstar import meeting
+from tsc_baselines import find_meeting, plan_routes
+from tsc_baselines.agents import clock, planning
+from tsc_baselines.agents.mmstar import meeting
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from helpers import board, opening, score, states_of
 
 import tsc_env
-from tsc_baselines.tournament.suites import BASELINES
+from tsc_baselines.arena.terms.suites import BASELINES
 from tsc_env import WAIT, InputError, make_agent, run_game
 from tsc_env.agents.registry import registered_agents
 

@@ -7,7 +7,7 @@ import pytest
 from helpers import board, opening
 
 from tsc_baselines import solve
-from tsc_baselines.solver import solving
+from tsc_baselines.agents.solver import solving
 from tsc_env import WAIT, InputError, make_agent, run_game
 
 

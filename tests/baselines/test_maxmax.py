@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from helpers import board, opening, score
 
-from tsc_baselines.maxmax.last_move import MOST_SLOTS
+from tsc_baselines.agents.maxmax.last_move import MOST_SLOTS
 from tsc_env import make_agent, run_game
 
 

@@ -5,12 +5,12 @@ import pytest
 from helpers import board, opening
 from numba import njit
 
-from tsc_baselines.mdea import operators
-from tsc_baselines.mdea.member import Member
-from tsc_baselines.mdea.methods import LOOK_AHEAD, MultiDemic, SinglePopulation
-from tsc_baselines.routes.metric import Places
-from tsc_baselines.routes.problem import OPEN_PATHS, make_problem
-from tsc_baselines.routes.routes import DONE, Routes, make_routes
+from tsc_baselines.agents.mdea import operators
+from tsc_baselines.agents.mdea.member import Member
+from tsc_baselines.agents.mdea.methods import LOOK_AHEAD, MultiDemic, SinglePopulation
+from tsc_baselines.agents.routes.metric import Places
+from tsc_baselines.agents.routes.problem import OPEN_PATHS, make_problem
+from tsc_baselines.agents.routes.routes import DONE, Routes, make_routes
 from tsc_env import make_agent
 
 # Task i lies at x = i. Agent 0 starts just left of them, and agent 1 just right.

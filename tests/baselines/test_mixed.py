@@ -8,8 +8,8 @@ from helpers import board, opening
 from scipy.optimize import linprog
 
 from tsc_baselines import solve
-from tsc_baselines.solver import mixed
-from tsc_baselines.solver.matrix_game import best_odds
+from tsc_baselines.agents.solver import mixed
+from tsc_baselines.agents.solver.matrix_game import best_odds
 from tsc_env import WAIT, InputError, make_agent
 
 # Seat 1 loses every tie, so it gets an object only if it guesses which seat 0 leaves for last.

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from tsc_baselines.lns.annealing import Annealing
+from tsc_baselines.agents.lns.annealing import Annealing
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ import pytest
 from helpers import opening, states_of
 from numba import njit
 
-from tsc_baselines.routes.race import expected_margin
-from tsc_baselines.routes.routes import make_routes
+from tsc_baselines.agents.routes.race import expected_margin
+from tsc_baselines.agents.routes.routes import make_routes
 from tsc_env import WAIT, InputError, Instance, make_agent, run_game
 
 pytestmark = pytest.mark.slow  # The extra rules have kernels of their own.

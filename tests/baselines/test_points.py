@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from tsc_baselines import plan_routes
-from tsc_baselines.lns.planner import collect
-from tsc_baselines.routes.budget import Budget
-from tsc_baselines.routes.metric import Places
-from tsc_baselines.routes.prizes import Prizes, payoff
-from tsc_baselines.routes.problem import OPEN_PATHS, PATHS_HOME, make_problem
+from tsc_baselines.agents.lns.planner import collect
+from tsc_baselines.agents.routes.budget import Budget
+from tsc_baselines.agents.routes.metric import Places
+from tsc_baselines.agents.routes.prizes import Prizes, payoff
+from tsc_baselines.agents.routes.problem import OPEN_PATHS, PATHS_HOME, make_problem
 from tsc_env import InputError
 
 pytestmark = pytest.mark.slow  # The search for points has kernels of its own.

@@ -8,15 +8,15 @@ import numpy as np
 import pytest
 from helpers import board, opening, rollout, score, walls_of
 
-import tsc_baselines.ppo
+import tsc_baselines.agents.ppo
 import tsc_env
-from tsc_baselines.ppo.features import NEAREST, describe, lead
-from tsc_baselines.ppo.network import logits
-from tsc_baselines.ppo.weights import load_weights, save_weights
-from tsc_baselines.tournament.suites import SUITES
+from tsc_baselines.agents.ppo.features import NEAREST, describe, lead
+from tsc_baselines.agents.ppo.network import logits
+from tsc_baselines.agents.ppo.weights import load_weights, save_weights
+from tsc_baselines.arena.terms.suites import SUITES
 from tsc_env import InputError, competition_v0, meeting_v0
 
-SHIPPED = Path(tsc_baselines.ppo.__file__).with_name("shipped") / "competition.npz"
+SHIPPED = Path(tsc_baselines.agents.ppo.__file__).with_name("shipped") / "competition.npz"
 
 
 def parts_of(instance, module=competition_v0, nearest=NEAREST, **options):

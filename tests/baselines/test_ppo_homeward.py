@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from helpers import board, opening, states_of, walls_of
 
-from tsc_baselines.ppo.agent import shipped_weights
-from tsc_baselines.ppo.features import describe_turns
-from tsc_baselines.ppo.homeward.turns import Turns
-from tsc_baselines.ppo.weights import load_weights, save_weights
+from tsc_baselines.agents.ppo.agent import shipped_weights
+from tsc_baselines.agents.ppo.features import describe_turns
+from tsc_baselines.agents.ppo.homeward.turns import Turns
+from tsc_baselines.agents.ppo.weights import load_weights, save_weights
 from tsc_env import WAIT, InputError, make_agent, orienteering_v0, run_game, tour_v0
 
 DEPOT = {"starts": "depot", "home": "start"}

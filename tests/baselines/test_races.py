@@ -10,8 +10,8 @@ from helpers import board, opening, score
 from numba import njit
 
 from tsc_baselines import plan_routes
-from tsc_baselines.routes.race import HORIZON, expected_margin
-from tsc_baselines.routes.routes import make_routes
+from tsc_baselines.agents.routes.race import HORIZON, expected_margin
+from tsc_baselines.agents.routes.routes import make_routes
 from tsc_env import WAIT, InputError, make_agent, run_game, tour_v0
 
 PLANNERS = ["gaisd", "lns", "ea", "cmdea", "dmdea"]

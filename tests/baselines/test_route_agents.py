@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import board, opening, states_of, walls_of
 
-from tsc_baselines.routes.routes import make_routes
+from tsc_baselines.agents.routes.routes import make_routes
 from tsc_env import WAIT, make_agent, run_game
 
 PLANNERS = ["lns", "gaisd:generations=5000"]

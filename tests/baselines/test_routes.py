@@ -8,13 +8,13 @@ import pytest
 from numba import njit
 
 from tsc_baselines import plan_routes
-from tsc_baselines.gaisd.evolution import _best_and_worst
-from tsc_baselines.routes import problem as problems
-from tsc_baselines.routes.cities import find_cities
-from tsc_baselines.routes.metric import Places
-from tsc_baselines.routes.problem import DEPOT_TOURS, FREE_TOURS, OPEN_PATHS, make_problem
-from tsc_baselines.routes.routes import edge_lengths, make_routes
-from tsc_baselines.routes.two_opt import new_marks, two_opt
+from tsc_baselines.agents.gaisd.evolution import _best_and_worst
+from tsc_baselines.agents.routes import problem as problems
+from tsc_baselines.agents.routes.cities import find_cities
+from tsc_baselines.agents.routes.metric import Places
+from tsc_baselines.agents.routes.problem import DEPOT_TOURS, FREE_TOURS, OPEN_PATHS, make_problem
+from tsc_baselines.agents.routes.routes import edge_lengths, make_routes
+from tsc_baselines.agents.routes.two_opt import new_marks, two_opt
 from tsc_env import InputError, Instance
 
 BUDGETS = {"lns": 3000, "gaisd": 3000, "ea": 30, "cmdea": 30}
@@ -235,5 +235,5 @@ def test_on_a_large_problem_the_smooth_maximum_beats_the_plain_one(monkeypatch):
     points = np.random.default_rng(0).random((800, 2))
     options = {"depot": 0, "generations": 100_000, "seed": 0}
     smooth = plan_routes(points, 3, **options).cost
-    monkeypatch.setattr("tsc_baselines.lns.annealing._LEAST_STOPS_FOR_SOFTNESS", 10**6)
+    monkeypatch.setattr("tsc_baselines.agents.lns.annealing._LEAST_STOPS_FOR_SOFTNESS", 10**6)
     assert smooth < plan_routes(points, 3, **options).cost

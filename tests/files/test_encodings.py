@@ -8,7 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from tsc_baselines.routes.cities import find_cities
+from tsc_baselines.agents.routes.cities import find_cities
 from tsc_env import InputError, load, load_replay, tour_v0
 
 NAMES = {"cp1252": "Mühle", "cp1250": "Łódź", "cp1251": "Тверь", "cp932": "東京", "gbk": "北京"}

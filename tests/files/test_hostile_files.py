@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from tsc_baselines.routes.cities import find_cities
+from tsc_baselines.agents.routes.cities import find_cities
 from tsc_env import InputError, load, tour_v0
 
 CASES = int(os.environ.get("TSC_FUZZ_CASES", "500"))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tsc_baselines import plan_routes
-from tsc_baselines.routes.cities import find_cities
+from tsc_baselines.agents.routes.cities import find_cities
 from tsc_env import WAIT, InputError, Instance, load, orienteering_v0
 
 CHAO = "n 5\nm 2\ntmax 12.5\n-1\t0\t0\n2\t4\t7\n2\t0\t3\n30\t9\t50\n5\t0\t0\n"

@@ -17,7 +17,7 @@ from helpers import board, walls_of
 from jaxmarl.wrappers import baselines
 
 import tsc_env
-from tsc_baselines.tournament.contents import digest_contents
+from tsc_baselines.arena.entrants.contents import digest_contents
 from tsc_env import InputError
 from tsc_env.jax import make, make_gymnax
 

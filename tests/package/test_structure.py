@@ -91,10 +91,55 @@ def test_no_modules_import_each_other_in_a_circle():
     assert len(list(order.static_order())) > 150
 
 
+# The same for the baselines. The files at the top of `arena/` lie between its pages and its card.
+LAYERS_OF_THE_BASELINES = [
+    "agents",
+    *(f"arena.{part}" for part in ("terms", "entrants", "playing", "results", "figures", "pages")),
+    *("arena.tournament", "arena.exploit", "arena.scorecard"),
+    "training",
+    "cli",
+]
+WITH_TORCH = "tsc_baselines.training", "tsc_baselines.agents.sb3."
+
+
+def layer_of(module):
+    name = f"{module.removeprefix('tsc_baselines.')}."
+    [layer] = [n for n, part in enumerate(LAYERS_OF_THE_BASELINES) if name.startswith(f"{part}.")]
+    return layer
+
+
+def test_the_baselines_import_one_way():
+    tops = {"tsc_baselines", "tsc_baselines.arena"}
+    for module, names in all_imports(tsc_baselines):
+        ours = {name for name in names if name.startswith("tsc_baselines.")} - tops
+        assert module in tops or all(layer_of(name) <= layer_of(module) for name in ours), module
+
+
+@pytest.mark.slow
+def test_importing_a_layer_of_the_baselines_loads_none_after_it():
+    """It sees what reading the source cannot: `from . import x`, and names that load late."""
+    listed = [module for module, _ in all_imports(tsc_baselines) if module.count(".")]
+    listed = sorted(set(listed) - {"tsc_baselines.arena"}, key=layer_of)
+    script = """
+import importlib, sys
+for module in sys.argv[1:]:
+    before = set(sys.modules)
+    importlib.import_module(module)
+    for name in set(sys.modules) - before - {"tsc_baselines.arena"}:
+        if name.startswith("tsc_baselines.") or name == "torch":
+            print(module, name)
+"""
+    plain = [name for name in listed if not name.startswith(WITH_TORCH)]
+    lines = subprocess.check_output([sys.executable, "-c", script, *plain], text=True).splitlines()
+    assert len(lines) >= len(plain)
+    for module, loaded in map(str.split, lines):
+        assert loaded != "torch" and layer_of(loaded) <= layer_of(module), (module, loaded)
+
+
 # Those that talk to users or read their files.
 MAY_USE_THE_TOOLBOX = (
-    *("cli", "tournament", "scorecard", "exploiter.run", "sb3"),
-    *("routes.cities", "mmstar.meeting", "ppo.weights", "master.weights"),
+    *("cli", "arena", "training", "agents.sb3", "agents.array_files", "agents.routes.cities"),
+    *("agents.mmstar.meeting", "agents.ppo.weights", "agents.master.weights"),
 )
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from tsc_baselines.master import self_play
-from tsc_baselines.master.search import Style, search
-from tsc_baselines.master.weights import load_weights
+from tsc_baselines.agents.master import self_play
+from tsc_baselines.agents.master.search import Style, search
+from tsc_baselines.agents.master.weights import load_weights
 from tsc_env import InputError, make_agent
 
 torch = pytest.importorskip("torch")

@@ -6,9 +6,9 @@ import pytest
 from helpers import MODULES, rollout, score
 
 import tsc_env
-from tsc_baselines.ppo.features import NEAREST, describe
-from tsc_baselines.ppo.network import logits
-from tsc_baselines.ppo.weights import Weights, load_weights
+from tsc_baselines.agents.ppo.features import NEAREST, describe
+from tsc_baselines.agents.ppo.network import logits
+from tsc_baselines.agents.ppo.weights import Weights, load_weights
 from tsc_env import InputError
 
 torch = pytest.importorskip("torch")

@@ -133,7 +133,7 @@ def turns(
 
 def _view_for(agent: Agent, opening: State) -> Callable[[State], State]:
     """Our simplest agents write nothing, and a copy would slow their games by a quarter."""
-    is_trusted = type(agent).__module__ == "tsc_baselines.simple"
+    is_trusted = type(agent).__module__ == "tsc_baselines.agents.simple"
     return State.blanked if is_trusted else OwnStates(opening).of
 
 

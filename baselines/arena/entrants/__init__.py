@@ -1,0 +1,1 @@
+"""Who enters, and whether an agent is the one that played before."""

@@ -1,0 +1,1 @@
+"""What the games add up to: ratings, standings and their tables."""

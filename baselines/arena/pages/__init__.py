@@ -1,0 +1,1 @@
+"""The standings as web pages, and the games as files."""

@@ -1,0 +1,1 @@
+"""Plays games between agents, in other processes."""

@@ -1,0 +1,1 @@
+"""The stored games, and playing those that a file lacks."""

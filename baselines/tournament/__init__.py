@@ -1,1 +1,0 @@
-"""Matches and tournaments: scheduling, playing, storing, statistics and reports."""
