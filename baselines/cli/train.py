@@ -9,7 +9,7 @@ from ..training import run
 from .flags import with_game_flags
 from .tournament import SUITE_CHOICES
 
-_SUITE = f"Train on the games of this suite, but not on its boards. Repeat it for several of {SUITE_CHOICES}."
+_SUITE = f"Train on this suite's game, on other boards. Repeat it for several of {SUITE_CHOICES}."
 
 
 @with_game_flags

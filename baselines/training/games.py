@@ -23,7 +23,7 @@ _CHOSEN_FOR_YOU = "mask", "observation", "outcome", "bots", "render_mode"
 
 @dataclass(frozen=True, eq=False)
 class Game:
-    """One kind of game. `options` are a tournament's; the `reward` and `sight` are the learner's."""
+    """One kind of game. `options` are a tournament's; `reward` and `sight` are the learner's."""
 
     scenario: str
     options: Mapping[str, Any]

@@ -1,4 +1,4 @@
-"""Lessons from a teacher: any agent plays whole games, and the network learns to choose as it did."""
+"""Lessons from a teacher: any agent plays, and the network learns to choose as it did."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor

@@ -87,14 +87,14 @@ def _beside_baselines(agent: str, game: Game, method: str) -> Iterator[str]:
         entrants = {"yours": agent} | {name: name for name in baselines}
         found = run_tournament(entrants, games=games, **where).agents
         better = "higher" if game.figure == "payoff" else "lower"
-        yield f"{game.name}: the {game.figure} on {games} boards, with 95% intervals; {better} is better"
+        yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {better} is better"
         for standing, figure in zip(found, _figures_of(found, game), strict=True):
             yield f"  {standing.name:8}{figure}"
         return
     orders = 2 if max(game.rules.teams) == 1 else 2 * (max(game.rules.teams) + 1)
     games = orders * max(games // orders, 4)  # Each board is played from every seat.
     meaning = "higher is better" if game.figure == "payoff" else "0.5 is even"
-    yield f"{game.name}: the {game.figure} in {games} games, with 95% intervals; {meaning}"
+    yield f"{game.name}: {game.figure} [95% interval] in {games} games; {meaning}"
     for name in baselines:
         found = run_tournament({"yours": agent, name: name}, games=games, **where).agents
         yours, theirs = _figures_of(found, game)

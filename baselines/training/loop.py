@@ -120,7 +120,7 @@ class _Run:
         reporter.measured(self.curve[-1], self.yardstick.label)
 
     def _save(self) -> None:
-        """The checkpoint comes first. It alone says whose the folder is, and makes the rest again."""
+        """The checkpoint comes first: it says whose the folder is, and the rest follows from it."""
         checkpoint = {
             "version": files.VERSION,
             "run": json.dumps(self.description),

@@ -1,4 +1,4 @@
-"""What a run shows while it goes: a bar in a terminal, and else a line for each point of the curve."""
+"""What a run shows while it goes: a bar in a terminal, and else a line now and then."""
 
 from pathlib import Path
 from types import TracebackType

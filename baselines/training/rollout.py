@@ -139,7 +139,7 @@ def _judge(
 
 
 def _unit_of_reward(game: Game, env: Any) -> np.ndarray | float:
-    """An observation shows lengths in spans and points as shares, so a value must be in them too."""
+    """An observation shows lengths in spans and points as shares, so a value must be so too."""
     if game.reward is not None:
         return 1.0
     boards = env.as_batch().arrays.game

@@ -47,8 +47,8 @@ def train(
     - `scenario`: The game. The default is "competition".
     - `minutes`, `steps`: The budget, as time or as decisions to learn from. A budget in steps gives
       the same weights each time. The default is 2,000,000 steps, and for the master 650,000.
-    - `out`: The run's folder, which gets `weights.npz` and a curve. The same call resumes a run that
-      was stopped. By default it is a folder of `runs/` that is named after the run.
+    - `out`: The run's folder, which gets `weights.npz` and a curve. The same call resumes a run
+      that was stopped. By default each run has a folder of its own in `runs/`.
     - `suites`: Train one network on the games of all these, but never on their own boards. One that
       is listed twice is played twice as much.
     - `rivals`: Agents to meet in a race, beside the network's past selves.
@@ -59,7 +59,7 @@ def train(
     - `width`, `depth`, `nearest`: The network's size, and the most objects that it looks at. The
       defaults are larger on a GPU.
     - `quiet`: Whether to print nothing, and skip the closing games against two baselines.
-    - `options`: The game's, as for `run_tournament`; and `reward` and `sight`, as for an environment.
+    - `options`: The game's, as for `run_tournament`; and an environment's `reward` and `sight`.
     """
     method = one_of("method", method, METHODS)
     budget = _budget(minutes, steps, STEPS[method])

@@ -46,7 +46,7 @@ print("copies", max(sizes) // len(weights))
 os.chdir("here")  # The worker stays where it was, and does not have these files.
 pathlib.Path("mine.py").write_text("def first(state, seat): return 0")
 shipped = pathlib.Path(tsc_baselines.agents.ppo.__file__).with_name("shipped")
-shutil.copy(shipped / "competition.npz", "w.npz")
+shutil.copy(shipped / "small.npz", "w.npz")
 attempt("import", ["greedy", "mine.first"])
 attempt("weights", ["greedy", "ppo:weights=w.npz"])
 with Client(address) as client:

@@ -11,9 +11,9 @@ NEAREST = 8
 
 def assert_learnable(observations, masks, actions, rewards, dones):
     """Each argument has a row for each decision, in order. The reward is "margin"."""
-    observations, masks, actions, rewards, dones = (
-        np.asarray(each) for each in (observations, masks, actions, rewards, dones)
-    )
+    masks, actions, rewards, dones = map(np.asarray, (masks, actions, rewards, dones))
+    if not isinstance(observations, dict):
+        observations = np.asarray(observations)
     parts = competition_v0.parallel_env(nearest=NEAREST).split(observations)
     np.testing.assert_array_equal(masks[:, :-1], parts["objects"][..., 3])
     assert not masks.all(), "no mask ever ruled anything out"

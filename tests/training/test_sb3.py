@@ -4,7 +4,7 @@ import gymnasium
 import numpy as np
 import pytest
 from helpers import legal_actions
-from training.experience import assert_learnable, assert_scored
+from training.experience import assert_learnable
 
 import tsc_env
 from tsc_env import InputError, competition_v0
@@ -75,18 +75,23 @@ def test_vec_env_refuses_what_rows_cannot_do():
 
 
 @pytest.mark.parametrize("self_play", [False, True])
-def test_rewards_and_masks_reach_each_row(example, self_play):
-    model = example("sb3_maskable_ppo").train(1, seed=0, self_play=self_play)
+def test_rewards_and_masks_reach_each_row(example, monkeypatch, self_play):
+    script = example("sb3_maskable_ppo")
+    monkeypatch.setattr(script, "GAMES", 8)
+    monkeypatch.setattr(script, "ROLLOUT", 32)  # So that a game ends in it.
+    model = script.train(1, seed=0, self_play=self_play)
     buffer = model.rollout_buffer
     for row in (0, 1):  # Training has flattened some of these, row by row.
         own = slice(row * buffer.buffer_size, (row + 1) * buffer.buffer_size)
         dones = np.roll(buffer.episode_starts[:, row], -1)
-        seen = buffer.observations[own], buffer.action_masks[own], buffer.actions[own]
+        entities = {name: part[own] for name, part in buffer.observations.items()}
+        seen = entities, buffer.action_masks[own], buffer.actions[own]
         assert_learnable(*seen, buffer.rewards[:, row], dones)
 
 
 def test_example_saves_a_model_that_plays_in_matches(run_example, cli):
-    assert_scored(run_example("sb3_maskable_ppo", "--steps", 20_000, "--boards", 2))
+    printed = run_example("sb3_maskable_ppo", "--steps", 100_000, "--boards", 60)
+    assert float(printed.split()[-1]) > 0.6  # Untrained, the network plays as greedy does.
     status, out, err = cli("tournament", "sb3:path=sb3_model.zip", "greedy", "--games", 2)
     assert (status, "sb3" in out) == (0, True), err
 

@@ -246,7 +246,9 @@ class Engine:
         masks = np.empty(self._masks, np.int8)
         shard, grid = self._shards[0], self.live.grid
         if self._call is None:
-            known = dimensions(shard, observations, masks) if self.count >= self.fitted_from else None
+            known = (
+                dimensions(shard, observations, masks) if self.count >= self.fitted_from else None
+            )
             arguments = shard, grid, is_reset, observations, masks, known
             self._call, self._known = specialise(transition, *arguments, constants=known), known
         if self._threads == 1:

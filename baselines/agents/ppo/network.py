@@ -60,7 +60,8 @@ def layer(
 ) -> Array:
     """Attention among the rows, and then a small network on each.
 
-    `xp` is the array library, and `hidden` is (views, rows, width). Each head has a slope, by which its attention falls with the gap between two rows.
+    `xp` is the array library, and `hidden` is (views, rows, width). Each head has a slope, by which
+    its attention falls with the gap between two rows.
     """
     views, rows, _ = hidden.shape
     softer = (attend.shape[1] / 3 / slopes.shape[0]) ** -0.25  # It scales queries and keys alike.

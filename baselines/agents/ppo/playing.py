@@ -104,16 +104,17 @@ def choose_moves(
     seen = codec.split(flat[:, 0])
     legal = masks[:, 0].astype(bool)
     game = arrays.game
+    drags_on = game["steps"] > rules.max_cycles // 2
     if not is_compass and not rules.travel_cost:
-        # Nothing would ever change if all went on standing still.
-        is_stalled = (game["steps"] > 0) & (game["dt"] > 0) & (game["covered"] == 0)
+        # Each may be leaving the last objects to another, and nothing would ever change that.
+        is_stalled = drags_on | ((game["dt"] > 0) & (game["covered"] == 0))
         legal[:, -1] = ~(is_stalled & (game["to_come"] == 0) & legal[:, :-1].any(axis=1))
     logits = np.where(legal, policy.logits(seen, rules.objective, is_compass), -np.inf)
     logits -= logits.max(axis=1, keepdims=True)
     choices = (logits > -_LEVEL).argmax(axis=1)
 
     # A network has no memory, so its likeliest moves can go round in a circle. It then draws them.
-    draws = is_compass | (game["steps"] > rules.max_cycles // 2)
+    draws = is_compass | drags_on
     if rules.ties == "share" and len(set(rules.teams)) < len(rules.teams):
         draws |= _has_company(seen)
     if draws.any():
@@ -137,7 +138,7 @@ def choose_moves(
 
 
 def _has_company(seen: Entities) -> np.ndarray:
-    """Whether another stands on my spot. With no advantage to tell us apart, we would never part."""
+    """Whether another stands on my spot. With no advantage between us, we would never part."""
     others = seen["players"][:, 1:]
     return ((others[..., X] == 0) & (others[..., Y] == 0)).any(axis=1)
 
