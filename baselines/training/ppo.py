@@ -203,7 +203,7 @@ class PpoTrainer:
         elif self.rivals and rng.random() < _RIVALS_SHARE:
             team = int(rng.choice(teams))
             env = self._env(game, team)
-            rival = self.rivals[rng.integers(len(self.rivals))]
+            rival = self.rivals[int(rng.integers(len(self.rivals)))]
             env.bots = dict.fromkeys(np.flatnonzero(teams != team).tolist(), rival)
         else:
             learning_teams = rng.choice(teams, (env.num_envs, 1))

@@ -22,7 +22,7 @@ class Request:
     rivals: Sequence[AgentLike]
     teacher: AgentLike | None
     seed: int
-    sizes: dict[str, int]  # those of width, depth and nearest that were given
+    sizes: dict[str, Any]  # those of width, depth and nearest that were given
 
     def describe(self) -> dict[str, Any]:
         """As plain data, all that makes it this run and no other. Its budget may change."""
@@ -54,7 +54,11 @@ class Request:
 
     def _check_for_master(self) -> None:
         first = self.games[0]
-        given = {"rivals": self.rivals or None, "teacher": self.teacher, **self.sizes}
+        given: dict[str, Any] = {
+            "rivals": self.rivals or None,
+            "teacher": self.teacher,
+            **self.sizes,
+        }
         given |= {"reward": first.reward, "sight": first.sight}
         for name, value in given.items():
             if value is not None:

@@ -66,7 +66,7 @@ def test_it_learns_a_reward_of_any_size_on_a_users_boards():
         return generator.uniform(0, 5, (4, 2)) + np.array([[0], [0], [10], [10]])
 
     game = {"instance": two_heaps, "max_cycles": 4}
-    agent = train(steps=30_000, reward=laziness, quiet=True, **game)
+    agent = train(steps=60_000, reward=laziness, quiet=True, **game)
     results = [run_game([agent, "greedy"], seed=seed, **game) for seed in range(10)]
     assert [result.replay.moves[0][0] for result in results] == [WAIT] * 10
 
@@ -191,9 +191,9 @@ def test_the_command_to_watch_repeats_the_games_flags(cli):
         cli(*shlex.split(out.partition("To watch it: tsc-env ")[2]), "--replay", "game.json")[0]
         == 0
     )
-    replay = tsc_env.load_replay("game.json")
-    assert replay.instance.starts.tolist() == [[0, 0], [8, 8], [3, 3]]
-    assert tuple(replay.instance.size) == (9, 12)
+    opening = next(iter(tsc_env.load_replay("game.json").states()))
+    assert opening.instance.starts.tolist() == [[0, 0], [8, 8], [3, 3]]
+    assert tuple(opening.instance.size) == (9, 12)
 
 
 def test_a_killed_run_ends_with_the_weights_of_an_unbroken_one(cli):
