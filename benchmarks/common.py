@@ -11,6 +11,7 @@ import numpy as np
 _GENERATOR = np.random.default_rng(0)
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
+RIVALS_PPO = "tsc_baselines.arena.scorecard.rivals.SecondPpo"  # ppo at its version 2
 
 
 def data_file(name: str) -> Path:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 
 import numpy as np
-from common import print_table
+from common import RIVALS_PPO, print_table
 
 from tsc_baselines import exploit, solve
 from tsc_env import State, competition_v0
@@ -32,7 +32,7 @@ RIVALS = [
     *((rule, 40, 4096) for rule in (nearest_by_blocks, richest_first, away_from_the_rival)),
     ("greedy", 400, 4096),
     *((name, 40, 4096) for name in ("random", "voronoi")),
-    *((name, 40, 64) for name in ("maxmax", "mmstar", "ppo")),
+    *((name, 40, 64) for name in ("maxmax", "mmstar", RIVALS_PPO)),
     *((name, 20, 4) for name in ("gaisd", "lns", "ea", "cmdea", "champion", "master")),
 ]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import print_table, timed
+from common import RIVALS_PPO, print_table, timed
 
 from tsc_baselines.agents.master.agent import WORK
 from tsc_baselines.arena.terms.statistics import score_interval
@@ -29,8 +29,8 @@ MATCHES: dict[str, tuple[str, str, int, dict[str, Any]]] = {
     "walls": ("master", "champion", 2, {"wall_density": 0.2}),
     "three": ("master", "champion", 3, {}),
     "tenth": ("master", f"master:work={WORK // 10}", 2, {"objects": 41}),
-    "alone": ("master:work=0", "ppo", 2, {}),
-    "alone-41": ("master:work=0", "ppo", 2, {"objects": 41}),
+    "alone": ("master:work=0", RIVALS_PPO, 2, {}),
+    "alone-41": ("master:work=0", RIVALS_PPO, 2, {"objects": 41}),
     **{
         f"7-{name}": (name, BEST_PLAY, 2, {"objects": 7})
         for name in (*BASELINES["competition"], "perfect:mixed=false")

@@ -12,7 +12,7 @@ html_show_copyright = False
 myst_heading_anchors = 3
 default_role = "code"  # as in our docstrings
 autodoc_member_order, autodoc_typehints = "bysource", "none"
-autodoc_mock_imports = ["stable_baselines3", "jax", "jaxmarl", "gymnax"]
+autodoc_mock_imports = ["torch", "stable_baselines3", "jax", "jaxmarl", "gymnax"]
 
 
 def setup(app: Sphinx) -> None:

@@ -73,7 +73,7 @@ def test_it_has_every_suite_that_idling_does_not_top_and_leaves_room_at_the_top(
 @pytest.mark.slow
 def test_the_rivals_are_made_of_the_agents_that_they_were_made_of():
     # Version 3 of the champion differs from 2 only with homes and a travel cost, as no suite has.
-    versions = {"master": 1, "champion": 3, "ppo": 2, "maxmax": 1, "lns": 2, "perfect": 2}
+    versions = {"master": 1, "champion": 3, "maxmax": 1, "lns": 2, "perfect": 2}
     assert {name: identify(name).version for name in versions} == versions, "keep the old rivals"
 
 

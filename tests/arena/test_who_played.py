@@ -118,7 +118,10 @@ def test_a_reader_does_not_hold_up_a_run(tmp_path):
     assert stored_replay(out, 3, ["greedy"]).names == ("greedy", "random")
 
 
-def test_ppo_is_the_agent_that_release_0_2_recorded():
-    files = ["34ce4b87b7f7137a", "549c916d92ca9708", "e5e57c0913a54761", "041c5928fab23c08"]
-    recorded = Identity(2, {"weights": "4eadb11681fd04b6"}, files)
-    assert identify("ppo").change_since(recorded) is None
+def test_ppo_is_a_new_agent_and_a_file_of_old_weights_is_the_same(samples):
+    assert "version was 2" in identify("ppo").change_since(Identity(2, {}, None))
+    made = make_agent("ppo", weights=samples / "weights-v1.npz")
+    recorded = Identity(
+        1, {"weights": "e02a2ddc0f47fba8"}, ["2553fc7ec2978219"], {}
+    )  # by release 0.3
+    assert identify(made).change_since(recorded) is None

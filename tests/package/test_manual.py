@@ -26,7 +26,17 @@ def _in_a_folder_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "path", list(sys.path))
 
 
-SLOW_PAGES = "tutorial", "experiment", "benchmarking", "league", "compiled", "truth", "paper"
+SLOW_PAGES = (
+    "tutorial",
+    "training",
+    "frameworks",
+    "experiment",
+    "benchmarking",
+    "league",
+    "compiled",
+    "truth",
+    "paper",
+)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +45,11 @@ SLOW_PAGES = "tutorial", "experiment", "benchmarking", "league", "compiled", "tr
 )
 def test_a_pages_python_runs(page, request):
     text, names = page.read_text("utf-8"), {}
-    for code in re.findall(r"(?<!<!-- not run -->\n)```python\n(.*?)```", text, re.DOTALL):
+    for note, code in re.findall(r"(?:<!-- (.*) -->\n)?```python\n((?s:.*?))```", text):
+        if note == "not run":
+            continue
+        if note == "needs torch":  # `.ci/frameworks` has it.
+            pytest.importorskip("torch")
         for name in re.findall(r'"(\w+\.(?:tsp|map))"', code):
             shutil.copy(next(request.getfixturevalue("data").glob(f"*/{name}")), name)
         exec(compile(code, page.name, "exec"), names)

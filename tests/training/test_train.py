@@ -191,9 +191,9 @@ def test_the_command_to_watch_repeats_the_games_flags(cli):
         cli(*shlex.split(out.partition("To watch it: tsc-env ")[2]), "--replay", "game.json")[0]
         == 0
     )
-    opening = next(iter(tsc_env.load_replay("game.json").states()))
-    assert opening.instance.starts.tolist() == [[0, 0], [8, 8], [3, 3]]
-    assert tuple(opening.instance.size) == (9, 12)
+    board = tsc_env.load_replay("game.json").board
+    assert board.starts.tolist() == [[0, 0], [8, 8], [3, 3]]
+    assert tuple(board.size) == (9, 12)
 
 
 def test_a_killed_run_ends_with_the_weights_of_an_unbroken_one(cli):

@@ -21,8 +21,8 @@ class Master(TeamAgent):
     """Our strongest agent: a network, trained on its own games, that guides a search.
 
     `work` is the most lines that it plays ahead for a move on the default board, and is scaled down
-    on larger ones. With 0 the network plays alone. `weights` is the file that a run of
-    examples/training/master.py leaves.
+    on larger ones. With 0 the network plays alone. `weights` is the file that
+    `tsc-env train --method master` leaves.
     """
 
     version = 1

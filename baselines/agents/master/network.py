@@ -1,4 +1,4 @@
-"""The network's forward pass: the twin of `Network` in examples/training/master.py.
+"""The network's forward pass: the twin of training/master_network.py.
 
 Each seat's rows go through the same layers. In a block, a row hears from its nearest objects and
 from a summary of all. It ends as two numbers: the seat's *urge* to go for the object next, and its
