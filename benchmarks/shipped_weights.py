@@ -73,7 +73,7 @@ MEETINGS = [
     *["meeting-v1"] * 2,
     like("crowded", "meeting", players=4, size=12, wall_density=0.2),
 ]
-ON_A_GPU = {"minutes": 17, "device": "cuda"}
+ON_A_GPU = {"minutes": 15.5, "device": "cuda"}
 RUNS = {
     "small": {"suites": RACES, "width": 24, "depth": 2, "nearest": 24, **ON_A_GPU},
     "large": {"suites": RACES, "nearest": 46, **ON_A_GPU},

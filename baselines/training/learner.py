@@ -1,7 +1,6 @@
 """A network in training, on its device: it judges observations, and takes a step down a loss."""
 
 import functools
-import importlib.util
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -114,8 +113,6 @@ def _gpu_layer() -> Callable[..., Tensor]:
         with torch.autocast("cuda", torch.bfloat16):
             return layer(xp, hidden, gaps, *weights)
 
-    if importlib.util.find_spec("triton") is None:  # Torch has none on Windows.
-        return in_bfloat16
     compiled = torch.compile(in_bfloat16)
 
     def for_any_shape(xp: Any, hidden: Tensor, gaps: Tensor, *weights: Tensor) -> Tensor:
@@ -123,6 +120,8 @@ def _gpu_layer() -> Callable[..., Tensor]:
             return in_bfloat16(xp, hidden, gaps, *weights)
         torch._dynamo.maybe_mark_dynamic(hidden, (0, 1))
         torch._dynamo.maybe_mark_dynamic(gaps, (0, 1, 2))
-        return compiled(xp, hidden, gaps, *weights)
+        # With no triton or no C compiler, torch then runs the layer as it is.
+        with torch._dynamo.config.patch(suppress_errors=True):
+            return compiled(xp, hidden, gaps, *weights)
 
     return for_any_shape

@@ -32,9 +32,10 @@ class Recipe:
     decisions: int  # played for each update, about
     minibatch: int  # decisions for each step of the optimizers
     parts: int  # of a minibatch
-    # After this many steps, both batches double, and after four times as many they double again. A
-    # new network learns most from many small updates, and a good one from exact ones.
-    doubles_after: int
+    # A new network learns most from many small updates, and a good one from exact ones. So both
+    # batches begin at this share of their size, and double after each of these numbers of steps.
+    first_growth: float
+    doublings: tuple[int, ...]
     rates: tuple[float, float]  # of learning at the start, for Muon and for Adam. They fall to 0.
     past_share: float  # of a race's games, those against a past self
     # Of those, the ones against its first self, which goes for the nearest object. A network that
@@ -51,7 +52,8 @@ ON_CPU = Recipe(
     decisions=3072,
     minibatch=512,
     parts=2,
-    doubles_after=2_000_000,
+    first_growth=1,
+    doublings=(2_000_000, 8_000_000),
     rates=(0.01, 0.005),
     past_share=0.6,
     first_share=0.6,
@@ -63,7 +65,8 @@ ON_GPU = Recipe(
     decisions=65536,
     minibatch=4096,
     parts=3,
-    doubles_after=12_000_000,
+    first_growth=1 / 8,
+    doublings=(150_000, 600_000, 2_400_000, 12_000_000, 48_000_000),
     rates=(0.006, 0.003),
     past_share=0.5,
     first_share=0.3,
@@ -97,9 +100,10 @@ class PpoTrainer:
         if len(self.past) <= budget.share * _PAST_SELVES:
             self.past.append(self.learner.snapshot())
         lessons: list[Lesson] = []
-        steps_before, doubles_after = budget.steps, self.recipe.doubles_after
-        self._grow(2 ** ((steps_before >= doubles_after) + (steps_before >= 4 * doubles_after)))
-        most = 4 * self.recipe.decisions * self._growth
+        steps_before = budget.steps
+        doubled = sum(steps_before >= steps for steps in self.recipe.doublings)
+        self._grow(self.recipe.first_growth * 2**doubled)
+        most = round(4 * self.recipe.decisions * self._growth)
         for game in self._draw_games(rng):
             for stretch in self._play(game, rng, most):
                 lessons += self._lessons_of(stretch, game)
@@ -149,9 +153,9 @@ class PpoTrainer:
         network = Network(recipe.width, recipe.depth, actions=self._actions)
         self.recipe, self.learner = recipe, Learner(network, self.device, recipe.rates)
         self._envs: dict[tuple[Game, int | None], Any] = {}
-        self._growth = 1
+        self._growth = recipe.first_growth
 
-    def _grow(self, growth: int) -> None:
+    def _grow(self, growth: float) -> None:
         if growth != self._growth:
             self._growth = growth
             self._envs.clear()
@@ -185,9 +189,19 @@ class PpoTrainer:
 
     def _imitate(self, teacher: AgentLike, budget: Budget, rng: np.random.Generator) -> None:
         games = self._draw_games(rng)
-        wanted, lessons = _TEACHERS_DECISIONS // len(games), []
+        wanted = _TEACHERS_DECISIONS
+        if budget.most_steps is not None:
+            wanted = min(wanted, round(_TEACHERS_SHARE * budget.most_steps / _PASSES))
+        lessons = []
         for game in games:
-            lessons += watch_teacher(teacher, game, self._listed(game), self.learner, wanted, rng)
+            lessons += watch_teacher(
+                teacher, game, self._listed(game), self.learner, wanted // len(games), rng
+            )
+        if not lessons:
+            raise InputError(
+                "the teacher's moves all go to points, or to objects that the network is not "
+                "shown, so there is nothing to imitate"
+            )
         for _ in range(_PASSES):
             for minibatch in minibatches(lessons, ON_CPU.minibatch, ON_CPU.parts, rng):
                 losses = (
@@ -232,8 +246,10 @@ class PpoTrainer:
 
     def _learn(self, lessons: list[Lesson], budget: Budget, rng: np.random.Generator) -> None:
         recipe, left = self.recipe, 1 - budget.share
-        size = recipe.minibatch * self._growth
-        parts = recipe.parts * (self._growth if self.device.type == "cpu" else 1)  # for its cache
+        size = round(recipe.minibatch * self._growth)
+        parts = recipe.parts * (
+            int(self._growth) if self.device.type == "cpu" else 1
+        )  # for its cache
         for minibatch in minibatches(lessons, size, parts, rng):
             self.descents += 1
             losses = (self._loss(part, left) / size for part in minibatch)
