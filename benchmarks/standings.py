@@ -29,7 +29,6 @@ def made_up_games(names: list[str], spread: float) -> list:
 if __name__ == "__main__":
     names, settings = [f"agent {n}" for n in range(AGENTS)], game_settings("competition", {}, 2)
     shown = describe(settings, 0, None)
-    sum_up(names[:2], made_up_games(names[:2], 1.0), shown, settings)  # It compiles.
     for label, spread in SPREADS.items():
         played, began = made_up_games(names, spread), time.process_time()
         sum_up(names, played, shown, settings)

@@ -1,23 +1,28 @@
 """Runs a tournament, or a match, which is a tournament with one table."""
 
+import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from tsc_env import InputError, make_agent
-from tsc_env.internal.toolbox import Settings, game_settings, is_list, labelled
-from tsc_env.kit import AgentLike, FilePath, brief, flag, one_of, whole_number
+from tsc_env.internal.toolbox import Settings, game_settings
+from tsc_env.kit import AgentLike, FilePath, one_of, whole_number
 
 from .entrants.contents import holds_users_code
-from .entrants.submissions import is_folder, read_folder
+from .entrants.entries import Entry
+from .entrants.roll import name_agents
 from .figures.standings import Standings
 from .figures.summing import sum_up
+from .playing.isolation import USUAL_MEGABYTES, USUAL_SECONDS, makes_an_agent
 from .results.gathering import Venue, describe, play_fixtures
+from .results.store import stored_settings
 from .terms.boards import board_options
 from .terms.schedule import schedule
 from .terms.suites import BASELINES, MAX_SEED, SuiteLike, find_suite
 
-Agents = Sequence[AgentLike | FilePath] | Mapping[str, AgentLike] | FilePath
+Agents = Sequence[AgentLike | FilePath] | Mapping[str, AgentLike | FilePath] | FilePath
+_USUAL_LIMITS = {"move_timeout": USUAL_SECONDS, "memory_limit": USUAL_MEGABYTES}
 MAX_GAMES = 10_000_000
 
 
@@ -42,21 +47,23 @@ def run_tournament(
     """Have every pair of agents play on the same boards, from every seat.
 
     - `agents`: A list, or a dict by name. The default is the baselines that know the game's rules.
-      A folder, alone or in the list, stands for an agent from each of its .py files.
+      A path names an entry, which is a .py file or a folder with an agent.py, or else a folder of
+      entries. An entry always plays in a process of its own.
     - `games`: How many each pair plays. With one team, each agent plays this many as that team.
       The default is 100, rounded up so that the last board too is played from every seat.
     - `scenario`: The game. The default is "competition".
     - `suite`: A suite's name, or a `Suite`. It fixes the scenario, the seed and the options.
-    - `seed`: It chooses the boards. The default is 0.
+    - `seed`: It chooses the boards. The default is 0. A tournament with entries draws a secret one,
+      or takes that of `out`, and gives it in its `settings`.
     - `out`: A SQLite file that keeps the games. Those that it already holds are not played again.
     - `assume_same`: Whether to go on with an agent that may differ from the one that played the
       stored games, or from its copy in a worker. By default such a run is refused.
     - `workers`: How many processes play at once.
     - `cluster`: The address of a Dask scheduler to play on.
     - `move_timeout`: An agent that takes more seconds for a move forfeits the game.
-    - `isolate`: Whether each agent plays in a process of its own. `move_timeout` is then 1 by
-      default. It contains accidents, and is no sandbox against hostile code.
-    - `memory_limit`: With `isolate`, the most megabytes for each agent. The default is 2048.
+    - `isolate`: Whether all agents play in processes of their own, as entries do. With either,
+      `move_timeout` is 1 by default. It contains accidents, and is no sandbox against hostile code.
+    - `memory_limit`: The most megabytes for each such agent. The default is 2048.
     - `together`: Whether the agents play a match, all in the same games.
     - `progress`: It is called with the games done and their total.
     - `options`: The game's, as for `run_game`.
@@ -64,19 +71,26 @@ def run_tournament(
     It returns the `Standings`: each agent's figures, with intervals, and every game.
     """
     suite = None if suite is None else find_suite(suite)
+    is_seed_given = seed is not None or suite is not None
     scenario, seed, options = apply_suite(suite, scenario, seed, options)
-    named, left_out = name_agents(BASELINES[scenario] if agents is None else agents, together)
-    ours = []
-    for _, agent in named:
-        made = make_agent(agent)  # A misspelt name or option is an error now, not a forfeit later.
-        if isinstance(agent, str) and not holds_users_code(made):
-            ours.append(agent)
+    named, left_out = name_agents(
+        BASELINES[scenario] if agents is None else agents, together, makes_an_agent
+    )
+    # A misspelt name or option is an error now, and not a forfeit later.
+    made = {name: make_agent(agent) for name, agent in named if not isinstance(agent, Entry)}
+    ours = [a for n, a in named if isinstance(a, str) and not holds_users_code(made[n])]
     games = None if games is None else whole_number("games", games, 1, MAX_GAMES)
-    venue = Venue(out, workers, cluster, move_timeout, memory_limit, assume_same)
-    if flag("isolate", isolate):
-        venue = venue.isolating()
+    has_entries = any(isinstance(agent, Entry) for _, agent in named)
+    stored = stored_settings(out) if has_entries else {}
+    if has_entries and not is_seed_given and not together:
+        seed = stored["seed"] if stored else secrets.randbelow(MAX_SEED + 1)
+    limits: dict[str, Any] = {"move_timeout": move_timeout, "memory_limit": memory_limit}
+    if has_entries or isolate:  # A contest goes on under the limits that it began with.
+        usual = stored or _USUAL_LIMITS
+        limits = {name: usual.get(name) if own is None else own for name, own in limits.items()}
     elif memory_limit is not None:
         raise InputError("memory_limit needs isolate, which gives each agent a process to limit")
+    venue = Venue(out, workers, cluster, assume_same=assume_same, isolate=isolate, **limits)
 
     is_competition = scenario == "competition"
     settings = game_settings(
@@ -122,11 +136,11 @@ def apply_suite(
 
 
 def refusals(names: Sequence[str], settings: Settings) -> dict[str, str]:
-    """Those of our agents that refuse one of the game's extra rules, and what each says."""
-    if not settings.rules.extras:
+    """Those of our agents that refuse the game, and what each says."""
+    if not names:
         return {}
     opening, refused = settings.live_games(1).start(0).blanked(), {}
-    for name in names:
+    for name in dict.fromkeys(names):
         try:
             agent = make_agent(name)
             agent.reset(opening, opening.rules.teammates(0), 0)
@@ -134,29 +148,3 @@ def refusals(names: Sequence[str], settings: Settings) -> dict[str, str]:
         except InputError as error:
             refused[name] = str(error)
     return refused
-
-
-def name_agents(
-    agents: Any, may_repeat: bool
-) -> tuple[list[tuple[str, AgentLike]], dict[str, str]]:
-    """Each with its name; and what a folder holds besides agents, with the reason."""
-    agents = [agents] if is_folder(agents) else agents
-    if not (is_list(agents) or isinstance(agents, Mapping)) or not len(agents):
-        raise InputError(f"agents must be a list, or a dict by name; got {brief(agents)}")
-    named: list[tuple[str, AgentLike]] = []
-    left_out: dict[str, str] = {}
-    for given in agents:
-        if isinstance(agents, Mapping):
-            named.append((str(given), agents[given]))
-        elif is_folder(given):
-            submissions, others = read_folder(given)
-            named += submissions.items()
-            left_out |= others
-        else:
-            named.append(labelled(given))
-    first_named: dict[str, AgentLike] = {}
-    for name, agent in named:
-        if name in first_named and not (may_repeat and first_named[name] == agent):
-            raise InputError(f"two agents are named {name!r}; each needs a name of its own")
-        first_named[name] = agent
-    return named, left_out

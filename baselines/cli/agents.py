@@ -5,7 +5,8 @@ from typing import Any
 
 from tsc_env.internal.toolbox import registered_agents
 
-from .output import AsJson, print_json, printable
+from .diverting import print_json
+from .output import AsJson, printable
 
 
 def agents(as_json: AsJson = False) -> None:

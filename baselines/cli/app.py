@@ -1,5 +1,6 @@
 """The commands, and how an error ends one."""
 
+import contextlib
 import io
 import sys
 import warnings
@@ -13,6 +14,7 @@ from tsc_env import InputError
 from tsc_env.internal.toolbox import InputWarning
 
 from .agents import agents
+from .diverting import only_json_on_stdout
 from .meet import meet
 from .output import printable
 from .plan import plan
@@ -51,12 +53,15 @@ def _options(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """An error is one line on stderr and exit status 2."""
+    is_the_program = arguments is None
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    is_json = "--json" in arguments and not {"-h", "--help"} & set(arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
             stream.reconfigure(errors="backslashreplace")  # A code page lacks most letters.
     try:
-        with warnings.catch_warnings():
+        diverting = only_json_on_stdout(is_the_program) if is_json else contextlib.nullcontext()
+        with diverting, warnings.catch_warnings():
             warnings.simplefilter("default", InputWarning)
             warnings.showwarning = lambda message, *_, **__: _say("warning", str(message))
             return app(arguments or ["--help"], prog_name="tsc-env", standalone_mode=False) or 0

@@ -22,8 +22,9 @@ from tsc_env.kit import brief, whole_number
 from ..agents.mmstar.bounds import HEURISTICS
 from ..agents.mmstar.meeting import find_meeting, walls_of
 from ..arena.figures.tables import Table
+from .diverting import print_json
 from .flags import numbers
-from .output import AsJson, print_json, print_table
+from .output import AsJson, print_table
 from .plots import PlotFile, check_plot, plot_meeting
 
 

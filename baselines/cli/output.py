@@ -1,7 +1,6 @@
 """Tables and progress bars for people, and JSON for programs."""
 
 import contextlib
-import json
 import sys
 from collections.abc import Callable, Iterator
 from typing import Annotated, Any
@@ -13,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.text import Text
 
+from ..arena.figures import tables
 from ..arena.figures.tables import Table
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
@@ -20,13 +20,8 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs."
 
 def printable(text: str) -> str:
     """Spells out letters that the console lacks, and control characters, which could steer it."""
-    text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return text.encode(encoding, "backslashreplace").decode(encoding)
-
-
-def print_json(document: Any) -> None:
-    print(json.dumps(document))
+    return tables.printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def print_table(table: Table) -> None:

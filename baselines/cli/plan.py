@@ -13,7 +13,8 @@ from typer import Argument, Option
 from ..agents.planning import METHODS, Plan, plan_routes, settle_objective
 from ..agents.routes.cities import find_cities
 from ..arena.figures.tables import Table
-from .output import AsJson, print_json, print_table, progress_bar
+from .diverting import print_json
+from .output import AsJson, print_table, progress_bar
 from .plots import PlotFile, check_plot, plot_routes
 
 

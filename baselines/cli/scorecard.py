@@ -7,15 +7,22 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tsc_env import InputError
-from tsc_env.internal.toolbox import labelled
 
+from ..arena.entrants.roll import with_its_name
 from ..arena.figures.comparison import Comparison, check_pair, table_of
-from ..arena.scorecard.card import shipped_trials
 from ..arena.scorecard.edition import EDITION
-from ..arena.scorecard.run import PLOTS, Scorecard, kind_of_file, notes_of, run_scorecard
+from ..arena.scorecard.run import (
+    PLOTS,
+    Scorecard,
+    choose_baselines,
+    kind_of_file,
+    notes_of,
+    run_scorecard,
+)
 from ..arena.scorecard.tables import tables_of
 from .destinations import check_outputs
-from .output import AsJson, print_json, print_table, printable, progress_bar
+from .diverting import print_json
+from .output import AsJson, print_table, printable, progress_bar
 from .tournament import SUITE_CHOICES, AssumeSame, Cluster, Pair, Timeout, Workers
 
 _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are runs of one method."
@@ -29,6 +36,10 @@ def scorecard(
     suite: Annotated[
         list[str] | None,
         Option(help=f"Play only this suite. Repeat it for several of {SUITE_CHOICES}."),
+    ] = None,
+    baselines: Annotated[
+        str | None,
+        Option(help="Show only these baselines, as in greedy,champion; or none. Default: all."),
     ] = None,
     out: Annotated[
         Path | None, Option(help="Keep the games in this folder, and resume from it.")
@@ -52,14 +63,17 @@ def scorecard(
         if path and kind_of_file(path) not in kinds:
             raise InputError(f"{path}: for that flag the name must end in {' or '.join(kinds)}")
     check_outputs(files := [path for path, _ in wanted if path], [])
+    listed = None if baselines is None else baselines.replace(",", " ").split()
+    shown = choose_baselines([] if listed == ["none"] else listed)
     if compare:  # A slip shows now, and not after the games.
-        names = [labelled(agent)[0] for agent in agents or []]
-        check_pair(*compare, dict.fromkeys(names + [row[0] for row in shipped_trials()]))
+        names = [with_its_name(agent)[0] for agent in agents or []]
+        check_pair(*compare, dict.fromkeys(names + shown))
     with progress_bar() as show:
         card = run_scorecard(
             agents or [],
             edition=edition,
             suites=suite,
+            baselines=shown,
             out=out,
             assume_same=assume_same,
             workers=workers,
@@ -67,6 +81,8 @@ def scorecard(
             move_timeout=move_timeout,
             progress=lambda done, total: show(done, total, f"{done:,} boards"),
         )
+    for path in files:  # Printing fails if nobody reads it, and must not lose them.
+        card.save(path)
     comparisons = _comparisons(card, *compare) if compare else []
     if as_json:
         compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
@@ -80,8 +96,6 @@ def scorecard(
             print(printable("No suite has rows of both {} and {}.".format(*compare)))
         for note in notes_of(card):
             print(printable(note))
-    for path in files:
-        card.save(path)
 
 
 def _comparisons(card: Scorecard, first: str, second: str) -> list[Comparison]:

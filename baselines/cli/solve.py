@@ -10,8 +10,9 @@ from tsc_env.internal.toolbox import game_settings
 from tsc_env.kit import seed_number
 
 from ..agents.solver import solving
+from .diverting import print_json
 from .flags import with_game_flags
-from .output import AsJson, print_json
+from .output import AsJson
 
 
 @with_game_flags

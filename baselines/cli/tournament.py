@@ -11,27 +11,33 @@ from tsc_env import InputError
 
 from ..agents.exploiter.agent import WIDTH
 from ..arena import exploit as exploiter
+from ..arena.entrants.entries import Entry
+from ..arena.entrants.roll import name_agents
 from ..arena.figures.comparison import check_pair, table_of
 from ..arena.figures.standings import Standings, tables_of
 from ..arena.pages.export import write_csv, write_replays
 from ..arena.pages.report import write_report
 from ..arena.pages.site import make_site_folder, write_site
 from ..arena.terms.suites import BASELINES, SUITES
-from ..arena.tournament import name_agents, run_tournament
+from ..arena.tournament import run_tournament
 from .destinations import ReplayFile, check_outputs, check_replay_file
+from .diverting import print_json
 from .flags import with_game_flags
-from .output import AsJson, print_json, print_table, printable, progress_bar
+from .output import AsJson, print_table, printable, progress_bar
 
 _AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent. LABEL=AGENT renames it."
+_ENTRY = f"{_AGENT} An entry is a .py file, or a folder with an agent.py."
 _ISOLATE = (
-    "Play each agent in a process of its own, with limits on memory and, by default, of 1 s a "
-    "move. This contains accidents. It is no sandbox against hostile code."
+    "Give every agent a process of its own, as an entry has: with limits on memory and, by "
+    "default, of 1 s a move. This contains accidents. It is no sandbox against hostile code."
 )
 Games = Annotated[
     int | None,
     Option(help="How many games each pairing plays. Default: 100, rounded up to whole boards."),
 ]
-Seed = Annotated[int | None, Option(help="Chooses the boards. The default is 0.")]
+Seed = Annotated[
+    int | None, Option(help="Chooses the boards. Default: 0, or in a contest a secret one.")
+]
 SUITE_CHOICES = f"{', '.join(SUITES)}, or your own Suite, as in my_module.MY_SUITE"
 SuiteName = Annotated[str | None, Option(help=f"Fixed boards: {SUITE_CHOICES}.")]
 Workers = Annotated[int, Option(help="How many processes play at once.")]
@@ -55,7 +61,7 @@ Pair = Annotated[
 
 @with_game_flags
 def match(
-    agents: Annotated[list[str], Argument(help=_AGENT)],
+    agents: Annotated[list[str], Argument(help=_ENTRY)],
     games: Games = None,
     seed: Seed = None,
     suite: SuiteName = None,
@@ -73,16 +79,17 @@ def match(
     standings = _run(
         agents, compare, games=games, together=True, assume_same=assume_same, **options
     )
-    _show(standings, as_json, is_match=True, pair=compare)
     if replay:
         write_replays(standings, replay)
+    _print_logs(standings)
+    _show(standings, as_json, is_match=True, pair=compare)
 
 
 @with_game_flags
 def tournament(
     agents: Annotated[
         list[str] | None,
-        Argument(help=f"{_AGENT} A folder is an agent for each .py file. Default: the baselines."),
+        Argument(help=f"{_ENTRY} A folder of entries enters all. Default: the baselines."),
     ] = None,
     games: Games = None,
     seed: Seed = None,
@@ -101,7 +108,7 @@ def tournament(
     move_timeout: Timeout = None,
     isolate: Annotated[bool, Option("--isolate", help=_ISOLATE)] = False,
     memory_limit: Annotated[
-        int | None, Option(help="With --isolate, each agent's most megabytes. Default: 2048.")
+        int | None, Option(help="An entry's or isolated agent's most megabytes. Default: 2048.")
     ] = None,
     compare: Pair = None,
     assume_same: AssumeSame = False,
@@ -118,16 +125,21 @@ def tournament(
     options |= {"seed": seed, "suite": suite, "workers": workers, "move_timeout": move_timeout}
     options |= {"isolate": isolate, "memory_limit": memory_limit, "assume_same": assume_same}
     standings = _run(agents or None, compare, games=games, out=out, cluster=cluster, **options)
-    _show(standings, as_json, is_match=False, pair=compare)
-    if csv:
+    if csv:  # Files come first, since printing fails if nobody reads it.
         write_csv(standings, csv)
     if report:
         write_report(standings, report)
     if site:
         write_site(standings, site)
-        print(printable(f"The site begins at {site / 'index.html'}."), file=sys.stderr)
     if replay:
         write_replays(standings, replay)
+    if site:
+        print(printable(f"The site begins at {site / 'index.html'}."), file=sys.stderr)
+    named = name_agents(agents, may_repeat=True)[0] if agents else []
+    if seed is None and suite is None and any(isinstance(agent, Entry) for _, agent in named):
+        drawn = standings.settings["seed"]
+        print(f"The seed is {drawn}. Keep it secret until the contest is over.", file=sys.stderr)
+    _show(standings, as_json, is_match=False, pair=compare)
 
 
 @with_game_flags
@@ -156,11 +168,11 @@ def exploit(
         found = exploiter.exploit(
             agent, games=games, width=width, assume_same=assume_same, **options
         )
+    if replay:
+        write_replays(found, replay)
     _show(found, as_json, is_match=True)
     if not as_json:
         print(found.verdict)
-    if replay:
-        write_replays(found, replay)
 
 
 def _run(agents: list[str] | None, pair: tuple[str, str] | None, **arguments: Any) -> Standings:
@@ -179,6 +191,19 @@ def _run(agents: list[str] | None, pair: tuple[str, str] | None, **arguments: An
         note = f"{stored:,} games were read from {arguments['out']}, and not played again."
         print(printable(note), file=sys.stderr)
     return standings
+
+
+def _print_logs(standings: Standings) -> None:
+    """For an author who tries an entry: what it printed in its first forfeit, or its first game."""
+    logs: dict[int, tuple[bool, int, str]] = {}
+    for fixture, game in standings.played:
+        for team, text in enumerate(game.logs):
+            log, entrant = (team in game.faults, fixture.board, text), fixture.entrants[team]
+            if text and (entrant not in logs or log[0] > logs[entrant][0]):
+                logs[entrant] = log
+    for entrant, (_, board, text) in logs.items():
+        heading = f"{standings.agents[entrant].name} printed this on board {board}:"
+        print(*map(printable, [heading, *text.splitlines(), ""]), sep="\n", file=sys.stderr)
 
 
 def _show(

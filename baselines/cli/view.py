@@ -7,8 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from tsc_env import InputError, load_replay
+from tsc_env.internal.toolbox import save_game
 
-from ..arena.results.store import is_database, stored_replay
+from ..arena.results.store import is_database, stored_game
 from .destinations import check_replay_file
 from .output import printable
 
@@ -33,14 +34,14 @@ def view(
 ) -> None:
     """Turn a replay into a web page, an animation or a picture."""
     if is_database(file):
-        replay = stored_replay(file, board or 0, agent or [])
+        replay, result = stored_game(file, board or 0, agent or [])
     elif board is not None or agent:
         raise InputError(f"--board and --agent choose from a results file, and {file} is not one")
     else:
-        replay = load_replay(file)
+        replay, result = load_replay(file), ""
     out = out or file.with_name(file.name.removesuffix(".gz")).with_suffix(".html")
     check_replay_file(out, [str(file)])
-    replay.save(out, time=time, speed=speed, scale=scale)
+    save_game(replay, out, result, time=time, speed=speed, scale=scale)
     is_cut_short = not deque(replay.states(), maxlen=1)[0].over
     note = f"; it stops before the game's end, after {len(replay.moves):,} steps" * is_cut_short
     print(printable(f"wrote {out}{note}"))

@@ -14,7 +14,7 @@ from tsc_env.internal.toolbox import Settings, game_settings, is_list, name_of
 from tsc_env.kit import Rules, brief
 
 from ..arena.terms.boards import board_options, digest_boards, digest_dealt
-from ..arena.terms.payoffs import has_payoffs
+from ..arena.terms.measures import Measure, measure_of
 from ..arena.terms.suites import Suite, SuiteLike, find_suite
 from ..arena.tournament import apply_suite
 
@@ -51,11 +51,13 @@ class Game:
         return self.settings.codec.actions == "compass"
 
     @property
+    def measure(self) -> Measure:
+        return measure_of(self.rules)
+
+    @property
     def figure(self) -> str:
         """What it is judged by: "score", "payoff", or the objective of a team's cost."""
-        if self.rules.cooperative:
-            return self.rules.objective
-        return "payoff" if has_payoffs(self.rules) else "score"
+        return self.measure.name if self.rules.cooperative else self.measure.kind
 
     @property
     def usual_steps(self) -> int:

@@ -11,7 +11,6 @@ from tsc_env import Agent
 from tsc_env.internal.toolbox import is_list
 
 from ..arena.figures.standings import Standing
-from ..arena.figures.tables import with_interval, with_intervals
 from ..arena.terms.suites import SUITES
 from ..arena.tournament import run_tournament
 from .games import Game
@@ -103,11 +102,7 @@ def _beside_baselines(agent: str, game: Game, method: str) -> Iterator[str]:
 
 
 def _figures_of(found: list[Standing], game: Game) -> list[str]:
-    if game.figure == "score":
-        return [with_interval(each.score, each.low, each.high, 3) for each in found]
-    if game.figure == "payoff":
-        return [with_interval(each.payoff, each.payoff_low, each.payoff_high, 2) for each in found]
-    return with_intervals([(each.cost, each.cost_low, each.cost_high) for each in found])
+    return game.measure.cells(list(map(game.measure.read, found)))
 
 
 def _count_games(game: Game, moves: int) -> int:

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 from scipy import optimize, special, stats
 
-from tsc_baselines.arena.figures.ratings import ELO_PER_LOGIT, ratings
+from tsc_baselines.arena.figures.ratings import ELO_PER_LOGIT, rating_intervals, ratings
 from tsc_baselines.arena.terms import statistics
 from tsc_baselines.arena.terms.statistics import (
     difference_interval,
     mean_interval,
-    rating_intervals,
     runs_interval,
     score_interval,
 )

@@ -8,7 +8,7 @@ import pytest
 
 from tsc_baselines import run_tournament
 from tsc_baselines.arena.entrants.identity import Identity, identify
-from tsc_baselines.arena.results.store import stored_replay
+from tsc_baselines.arena.results.store import stored_game
 from tsc_env import InputError, make_agent
 
 
@@ -44,16 +44,16 @@ def test_another_version_option_or_file_is_refused_and_the_games_are_kept(tmp_pa
 
 def test_a_file_of_version_1_is_migrated_and_resumes_only_unchanged_agents(samples, tmp_path):
     path = shutil.copy(samples / "results-v1.db", tmp_path)
-    old = stored_replay(path, 0, ["greedy"])
+    old = stored_game(path, 0, ["greedy"])
     with pytest.raises(InputError, match="'voronoi', and its version was 1 and is now 2"):
         run_tournament(["greedy", "voronoi=lns"], games=4, out=path)
     with pytest.raises(InputError, match="'voronoi', which may have been another agent"):
         run_tournament(["greedy", "voronoi=maxmax"], games=4, out=path)
     run_tournament({"greedy": "greedy", "voronoi": make_agent("voronoi")}, games=6, out=path)
     with contextlib.closing(sqlite3.connect(path)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (4,)
+        assert database.execute("PRAGMA user_version").fetchone() == (5,)
         assert database.execute("SELECT count(*) FROM games").fetchone() == (6,)
-    assert stored_replay(path, 0, ["greedy"]) == old
+    assert stored_game(path, 0, ["greedy"]) == old
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_a_reader_does_not_hold_up_a_run(tmp_path):
     calls = []
     run_tournament(["greedy", "random"], games=8, out=out, progress=lambda *at: calls.append(at))
     assert calls == [(8, 8)] and list(tmp_path.iterdir()) == [out]
-    assert stored_replay(out, 3, ["greedy"]).names == ("greedy", "random")
+    assert stored_game(out, 3, ["greedy"])[0].names == ("greedy", "random")
 
 
 def test_ppo_is_the_agent_that_release_0_2_recorded():

@@ -15,7 +15,7 @@ from tsc_baselines import run_tournament
 
 AGENTS, GAMES = ["random", "voronoi", "greedy"], 8
 MINE = """
-import contextlib, ctypes, os, pathlib, random, signal, sqlite3, sys, time
+import contextlib, ctypes, os, pathlib, random, signal, sqlite3, sys, time, psutil
 
 def raises(state, seat):
     print("this must not reach the JSON")
@@ -63,7 +63,7 @@ def is_killed_once(state, seat):
     if victim.exists() and state.steps == 6 and games_stored() >= 10:
         whom = victim.read_text()
         victim.unlink()
-        os.kill(os.getppid() if whom == "run" else os.getpid(), signal.SIGKILL)
+        os.kill(psutil.Process().parent().ppid() if whom == "run" else os.getpid(), signal.SIGKILL)
     return random.choice(state.present.nonzero()[0].tolist())
 """
 

@@ -32,7 +32,7 @@ from ..play.match import game_settings, play, turns
 from ..play.policy_moves import policy_moves
 from ..replays.log import GameLog
 from ..replays.reading import parse_replay
-from ..replays.replay import kind_of_file
+from ..replays.replay import kind_of_file, save_game
 from ..replays.writing import format_replay
 from ..setup.declaring import Option
 from ..setup.options import GAME_OPTIONS, OPTIONS, Number, Whole
@@ -96,6 +96,7 @@ __all__ = [
     "read_recipe",
     "read_text",
     "registered_agents",
+    "save_game",
     "turns",
     "warn",
     "with_starts",

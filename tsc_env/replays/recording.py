@@ -1,5 +1,7 @@
 """Records an environment's games as replays."""
 
+import contextlib
+import itertools
 import warnings
 from pathlib import Path
 from typing import Any, TypeVar
@@ -57,7 +59,16 @@ class _Writer:
         elif number % self._every == 0:
             # The seed keeps apart the files of environments that share a folder.
             seed = log.latest.arrays.game["seed"][0]
-            log.replay().save(self._folder / f"{number:06}-seed-{seed}.json")
+            log.replay().save(self._new_file(f"{number:06}-seed-{seed}"))
+
+    def _new_file(self, stem: str) -> Path:
+        """It is made at once, so that neither a later run nor another process writes over it."""
+        for copy in itertools.count(1):
+            path = self._folder / (f"{stem}.json" if copy == 1 else f"{stem}-{copy}.json")
+            with contextlib.suppress(FileExistsError):
+                path.touch(exist_ok=False)
+                break
+        return path
 
 
 def _make_folder(folder: FilePath) -> Path:

@@ -65,16 +65,7 @@ class Replay:
         The ending of `path` says which. `time` is the moment of a .png, by default the end. `speed`
         multiplies an animation's or a page's pace, and `scale` a picture's size.
         """
-        from ..view.saving import save_view  # A game that is never shown should not import it.
-
-        with naming(path):
-            kind = kind_of_file(path)
-            if time is not None and kind != ".png":
-                raise InputError("time chooses the moment of a .png; other files hold every moment")
-        if kind == ".json":
-            write_text(path, format_replay(self))
-        else:
-            save_view(self._timeline(), path, kind, time, speed, scale)
+        save_game(self, path, time=time, speed=speed, scale=scale)
 
     def _repr_html_(self) -> str:
         from ..view.page import inline_page
@@ -85,6 +76,30 @@ class Replay:
         from ..view.timeline import Timeline
 
         return Timeline.of_states(self.states(), self.scenario, self.names)
+
+
+def save_game(
+    replay: Replay,
+    path: FilePath,
+    result: str = "",
+    back: str = "",
+    *,
+    time: float | None = None,
+    speed: float = 1.0,
+    scale: float = 1.0,
+) -> None:
+    """As `Replay.save`. A page also shows a referee's `result`, and links to the page `back`."""
+    from ..view.saving import save_view  # A game that is never shown should not import it.
+
+    with naming(path):
+        kind = kind_of_file(path)
+        if time is not None and kind != ".png":
+            raise InputError("time chooses the moment of a .png; other files hold every moment")
+    if kind == ".json":
+        write_text(path, format_replay(replay))
+    else:
+        heading = {"result": result, "back": back}
+        save_view(replay._timeline(), path, kind, heading, time=time, speed=speed, scale=scale)
 
 
 def opening_of(scenario: str, board: Instance, options: dict[str, Any]) -> State:

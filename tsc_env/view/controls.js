@@ -28,11 +28,12 @@ function show(time) {
   const step = lastBy(game.times, now);
   byId("time").textContent = figure(now);
   byId("step").textContent = `step ${step} of ${game.moves.length}`;
-  byId("verdict").textContent = now === end ? game.verdict : "";
+  byId("verdict").textContent = now === end && !game.result ? game.verdict : "";
   byId("slider").value = end ? now / end : 1;
   byId("slider").ariaValueText = `time ${figure(now)}`;
   if (game.deadline !== null) {
-    byId("left").textContent = `${figure(game.deadline - now)} left of ${figure(game.deadline)}`;
+    const left = figure(game.deadline - now);
+    byId("left").textContent = `${left} left until the deadline, at time ${figure(game.deadline)}`;
   }
   rows.forEach((cells, number) => {
     const { travelled } = progressOf(game.seats[number], now);
@@ -98,7 +99,8 @@ chart.canvas.onpointermove = (event) => {
 chart.canvas.onpointerup = (event) => pressedAt && goTo(chart.timeAt(event));
 chart.canvas.onlostpointercapture = () => (pressedAt = null);
 
-// Space plays whichever button was clicked last. Enter still presses that button.
+// Space plays whichever button was clicked last. Enter still presses that button, and the up and
+// down arrows still choose a speed.
 const keys = {
   " ": toggle,
   ArrowLeft: back,
@@ -107,7 +109,7 @@ const keys = {
   End: () => goTo(end),
 };
 document.onkeydown = document.onkeyup = (event) => {
-  if (event.target.matches("select") || event.altKey || event.metaKey || !keys[event.key]) return;
+  if (event.altKey || event.metaKey || !keys[event.key]) return;
   event.preventDefault();
   if (event.type === "keydown") keys[event.key]();
 };
@@ -127,6 +129,9 @@ for (const entry of document.querySelectorAll("#key [data-needs]")) {
   entry.hidden = !hasMark[entry.dataset.needs];
 }
 
+byId("heading").hidden = !game.result && !game.back;
+byId("result").textContent = game.result;
+if (game.back) Object.assign(byId("return"), { href: game.back, hidden: false });
 byId("scenario").textContent = game.scenario;
 const names = new Set(game.seats.map((seat) => seat.name));
 document.title = `${[...names].join(", ")} · ${game.scenario}`;

@@ -20,13 +20,15 @@ from .wording import verdict
 
 _ROOM = 640, 576
 _SCRIPTS = "game.js", "board.js", "chart.js", "controls.js"
-_INLINE_HEIGHT = 720
+_INLINE_HEIGHT = 760
 
 
-def page_of(timeline: Timeline, speed: float = 1.0) -> str:
+def page_of(timeline: Timeline, speed: float = 1.0, result: str = "", back: str = "") -> str:
+    """A referee's `result` takes the place of the game's own, which knows nothing of forfeits."""
+    described = _describe(timeline, speed) | {"result": result, "back": back}
     script = "\n".join(map(_asset, _SCRIPTS))
     # With no "<" left in it, no name can end the element that holds the data.
-    data = json.dumps(_describe(timeline, speed), separators=(",", ":")).replace("<", "\\u003c")
+    data = json.dumps(described, separators=(",", ":")).replace("<", "\\u003c")
     return string.Template(_asset("page.html")).substitute(
         style=_asset("page.css"),
         script=script,

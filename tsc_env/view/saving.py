@@ -8,11 +8,18 @@ from .timeline import Timeline
 
 
 def save_view(
-    timeline: Timeline, path: FilePath, kind: str, time: float | None, speed: float, scale: float
+    timeline: Timeline,
+    path: FilePath,
+    kind: str,
+    heading: dict[str, str],
+    *,
+    time: float | None,
+    speed: float,
+    scale: float,
 ) -> None:
     speed, scale = check_speed(speed), real_number("scale", scale, 0.25, 4)
     if kind == ".html":
-        write_text(path, page_of(timeline, speed))
+        write_text(path, page_of(timeline, speed, **heading))
         return
     from .pictures import gif_of, png_of  # Unlike the page, they need the extra `render`.
 

@@ -7,6 +7,11 @@ import numpy as np
 from ..states.state import State, paid_for_travel
 
 _ROUNDING = 1e-9  # Points and a cost that differ by less than this share are equal.
+_COSTS = {
+    "makespan": "the team took {} units of time to finish",
+    "distance": "the players travelled {} in all",
+    "waiting": "an object waited {} units of time, on average",
+}
 
 
 def figure(number: float) -> str:
@@ -28,12 +33,14 @@ def less(points: float, cost: float) -> float:
 def verdict(end: State, names: Sequence[str] = ()) -> str:
     """How the game ended. It is empty while the game goes on.
 
-    Given each seat's name, it also says who won and by how much, which a picture has no room for.
+    Given each seat's name, it is in full words, with who won and by how much. A picture has no room
+    for those.
     """
     if not end.over:
         return ""
     if end.cost is not None:
-        result = f"{end.rules.objective} {figure(end.cost)}"
+        words = _COSTS[end.rules.objective] if names else f"{end.rules.objective} {{}}"
+        result = words.format(figure(end.cost))
     elif end.rules.is_one_team:
         result = _haul(end)
     else:

@@ -17,6 +17,7 @@ from tsc_env import Agent, Pool, make_agent
 from tsc_env.internal.toolbox import parse_name, registered_agents
 from tsc_env.kit import Adapter, AgentLike
 
+from ...agents.reach import is_ours
 from .contents import (
     CODE,
     FILES,
@@ -25,10 +26,11 @@ from .contents import (
     UNREAD,
     VALUES,
     digest_contents,
+    digest_entry,
     digest_file,
     is_file,
-    is_ours,
 )
+from .entries import Entry
 
 _PACKAGE = Path(__file__).parents[2]
 _VERSIONED_CODE = "versioned code"  # Its author says which edits change its play.
@@ -80,9 +82,11 @@ class Identity:
             return None
         if old.contents is None:
             return "the release that played them did not record weights or code"
+        if FILES not in old.contents and (self.contents[FILES] or self.contents.get(VALUES)):
+            return "the release that played them recorded its weights and code in another way"
         if self._differs(old, PYTHON):
             return "its code cannot be compared with that of another Python"
-        if self._code() != old._code():
+        if self._code() and self._code() != old._code():
             return "its code has changed, and its version has not"
         if self._differs(old, FILES):
             return "a file that it names has changed"
@@ -105,11 +109,13 @@ class Identity:
         return None not in (before, now) and before != now
 
 
-def identify(given: AgentLike) -> Identity:
+def identify(given: AgentLike | Entry) -> Identity:
     """An agent's options are those in its name, and the attributes named as its class's arguments.
 
     Its files are those in its attribute `files`, or without one, the options that name a file.
     """
+    if isinstance(given, Entry):  # Results files have always had this name for its kind.
+        return Identity(1, {}, [digest_file(given.path)], digest_entry(given), "Submission")
     source: Any = make_agent(given)
     contents = _contents(given, source)
     options: dict[Any, Any] = parse_name(given)[1] if isinstance(given, str) else {}

@@ -8,8 +8,8 @@ import numpy as np
 from tsc_env import InputError
 from tsc_env.kit import brief, refuse_unknown
 
-from ..terms.statistics import difference_interval
-from .tables import Table, as_html
+from ..terms.measures import BY_KIND, Measure
+from .tables import Table, as_html, as_plain_text
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,10 @@ class Comparison:
         """The name of the better one, or None if the interval does not tell them apart."""
         if self.low is None or self.high is None or self.low <= 0 <= self.high:
             return None
-        return self.first if (self.low > 0) != (self.figure == "cost") else self.second
+        return self.first if self.low * BY_KIND[self.figure].sign > 0 else self.second
+
+    def __str__(self) -> str:
+        return as_plain_text(table_of([self]))
 
     def _repr_html_(self) -> str:
         return as_html(table_of([self]))
@@ -56,7 +59,7 @@ def check_pair(first: str, second: str, known: Collection[str]) -> None:
 def compare_results(
     results: dict[str, np.ndarray],
     suite: str,
-    figure: str,
+    measure: Measure,
     games: np.ndarray | None = None,
     with_interval: bool = True,
 ) -> Comparison:
@@ -71,13 +74,13 @@ def compare_results(
     if np.isfinite(first).all() and np.isfinite(second).all():
         difference = float(np.average(first.mean(axis=0) - second.mean(axis=0), weights=weights))
         if with_interval:
-            low, high = difference_interval(first, second, weights, is_score=figure == "score")
+            low, high = measure.interval_of_gap(first, second, weights)
     first_name, second_name = results
     return Comparison(
         first=first_name,
         second=second_name,
         suite=suite,
-        figure=figure,
+        figure=measure.kind,
         difference=difference,
         low=low,
         high=high,

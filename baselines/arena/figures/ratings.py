@@ -1,18 +1,17 @@
-"""Bradley-Terry ratings, on the Elo scale. Their intervals take 2,000 fits for each agent."""
-
-import math
+"""Bradley-Terry ratings, on the Elo scale, and their intervals."""
 
 import numpy as np
 
-from tsc_env.kit import WIDTH, inline, kernel, lanes, unsigned
+from ..terms.statistics import LEAST_BOARDS, RESAMPLES, Interval, reweighed
 
 ELO_PER_LOGIT, MEAN_RATING = 400 / np.log(10), 1500.0
 # Each agent gets one drawn game, spread over its rivals, so that no rating is infinite.
 _PRIOR_GAMES = 1.0
+_FAINT_PRIOR = 1e-3  # An interval must reach far, for an agent that has won every game.
 _MOST_STEPS = 200
 # In logits. After such a step, Newton's method is off by about half its square.
-_LAST_STEP, _LAST_ROUGH_STEP = 1e-4, 0.04
-_MOST_LOGITS = 700.0  # Beyond it, the odds would overflow.
+_LAST_STEP, _LAST_ROUGH_STEP = 1e-6, 0.04
+_CHUNK = 2**15  # numbers in the tables that are fitted at once, which then stay in the cache
 
 
 def ratings(
@@ -24,81 +23,56 @@ def ratings(
     """
     agents = wins.shape[-1]
     strengths = np.zeros(wins.shape[:-1]) if near is None else (near - MEAN_RATING) / ELO_PER_LOGIT
-    _fit(
-        np.ascontiguousarray(wins, float).reshape(-1, agents, agents),
-        prior / 2 / max(agents - 1, 1),
-        _LAST_STEP if near is None else _LAST_ROUGH_STEP,
-        strengths.reshape(-1, agents),
-        np.zeros((agents, (agents // WIDTH + 1) * WIDTH)),
-        np.empty(agents),
-    )
+    tables, rows = wins.reshape(-1, agents, agents), strengths.reshape(-1, agents)
+    drawn = (1 - np.eye(agents)) * prior / 2 / max(agents - 1, 1)
+    size = max(_CHUNK // agents**2, 1)
+    for first in range(0, len(tables), size):
+        chunk = slice(first, first + size)
+        _fit(tables[chunk] + drawn, rows[chunk], _LAST_STEP if near is None else _LAST_ROUGH_STEP)
     return MEAN_RATING + ELO_PER_LOGIT * strengths
 
 
-@kernel
-def _fit(
-    wins: np.ndarray,
-    prior: float,
-    last_step: float,
-    strengths: np.ndarray,
-    system: np.ndarray,
-    odds: np.ndarray,
-) -> None:
-    """Newton's method on the log-likelihood. `system` and `odds` are working space."""
-    agents = len(odds)
-    for table in range(len(wins)):
-        for _ in range(_MOST_STEPS):
-            for i in range(agents):
-                odds[i] = math.exp(min(max(strengths[table, i], -_MOST_LOGITS), _MOST_LOGITS))
-            _write_system(wins, table, prior, odds, system)
-            _solve(system)
-            longest = 0.0
-            for i in range(agents):
-                longest = max(longest, abs(system[i, agents]))
-            for i in range(agents):
-                strengths[table, i] += system[i, agents] / max(longest, 1.0)
-            if longest < last_step:
-                break
+def _fit(wins: np.ndarray, strengths: np.ndarray, last_step: float) -> None:
+    """Newton's method on the log-likelihood, in place."""
+    games, scored = wins + wins.swapaxes(1, 2), wins.sum(axis=2)
+    left, diagonal = np.arange(len(wins)), np.arange(wins.shape[1])
+    for _ in range(_MOST_STEPS):
+        odds = np.exp(strengths[left].clip(-300, 300))
+        chances = odds[:, :, None] / (odds[:, :, None] + odds[:, None])
+        expected = games * chances
+        weights = expected * chances.swapaxes(1, 2)
+        curvature = 1 - weights  # The 1 pins the mean, which the likelihood leaves free.
+        curvature[:, diagonal, diagonal] += weights.sum(axis=2)
+        steps = np.linalg.solve(curvature, (scored - expected.sum(axis=2))[..., None])[..., 0]
+        longest = np.abs(steps).max(axis=1)
+        strengths[left] += steps / np.maximum(longest, 1)[:, None]
+        if not (goes_on := longest >= last_step).any():
+            return
+        left, games, scored = left[goes_on], games[goes_on], scored[goes_on]
 
 
-@inline
-def _write_system(
-    wins: np.ndarray, table: int, prior: float, odds: np.ndarray, system: np.ndarray
-) -> None:
-    """The curvature, with the slope as one more column.
+def rating_intervals(wins_by_board: np.ndarray, resamples: int = RESAMPLES) -> list[Interval]:
+    """95% for each rating, from a (boards, agents, agents) array, by a score's method."""
+    boards, agents, _ = wins_by_board.shape
+    if boards < LEAST_BOARDS:
+        return [(None, None)] * agents
+    totals, extra = reweighed(wins_by_board.reshape(boards, -1), resamples)
+    totals = totals.reshape(-1, agents, agents)
+    games = (wins_by_board + wins_by_board.swapaxes(1, 2)).max(axis=0)
+    rated = ratings(wins_by_board.sum(axis=0))
+    near = ratings(totals, _FAINT_PRIOR, np.tile(rated, (len(totals), 1)))
 
-    Adding 1 to all the curvature pins the mean, which the likelihood leaves free.
-    """
-    agents = len(odds)
-    for i in range(agents):
-        system[i, i], system[i, agents] = 1.0, 0.0
-    for i in range(agents):
-        for other in range(i + 1, agents):
-            j = unsigned(other)
-            won, lost = wins[table, i, j] + prior, wins[table, j, i] + prior
-            per_odds = 1 / (odds[i] + odds[j])
-            chance, against = odds[i] * per_odds, odds[j] * per_odds
-            slope, weight = won * against - lost * chance, (won + lost) * chance * against
-            system[i, j] = system[j, i] = 1 - weight
-            system[i, i] += weight
-            system[j, j] += weight
-            system[i, agents] += slope
-            system[j, agents] -= slope
+    def with_a_sweep(agent: int, wins: np.ndarray) -> np.ndarray:
+        """Its ratings with one more board, whose games all go to `wins`, a view of the totals."""
+        before = wins.copy()
+        wins += extra[:, None] * games[agent]
+        found = ratings(totals, _FAINT_PRIOR, near)[:, agent]
+        wins[:] = before
+        return found
 
-
-@inline
-def _solve(system: np.ndarray) -> None:
-    """Elimination on the upper half, by symmetry. The answer takes the place of the slope."""
-    size = len(system)
-    for pivot in range(size):
-        per_pivot = 1 / system[pivot, pivot]
-        for row in range(pivot + 1, size):
-            factor = system[pivot, row] * per_pivot
-            for block in range(row - row % WIDTH, size + 1, WIDTH):
-                less = lanes.load(system, (pivot, block)) * factor
-                lanes.store(system, (row, block), lanes.load(system, (row, block)) - less, WIDTH)
-    for row in range(size - 1, -1, -1):
-        rest = system[row, size]
-        for column in range(row + 1, size):
-            rest -= system[row, unsigned(column)] * system[unsigned(column), size]
-        system[row, size] = rest / system[row, row]
+    intervals: list[Interval] = []
+    for agent in range(agents):
+        low = np.quantile(with_a_sweep(agent, totals[:, :, agent]), 0.025)
+        high = np.quantile(with_a_sweep(agent, totals[:, agent]), 0.975)
+        intervals.append((float(min(low, rated[agent])), float(max(high, rated[agent]))))
+    return intervals

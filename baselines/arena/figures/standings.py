@@ -1,18 +1,15 @@
 """A tournament's standings, and the tables in which the terminal and the pages show them."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ..terms.outcome import Outcome
-from ..terms.schedule import Fixture
+from ..terms.measures import SCORE, Measure, number, with_interval
+from ..terms.outcome import Played
 from .comparison import Comparison, check_pair, compare_results
-from .tables import Table, as_html, number, with_interval, with_intervals
+from .tables import Table, as_html, as_plain_text
 
-Played = tuple[Fixture, Outcome]
 _MOST_REASONS = 3
 
 
@@ -54,7 +51,8 @@ class Standings:
     - `note`: Why there are no intervals, if there are none.
     - `played`: Each game's fixture and outcome.
     - `left_out`: The baselines that a default tournament left out, with the rule that each refuses;
-      or what a folder held besides agents.
+      or what a folder held besides entries.
+    - `measure`: What the agents are judged by. Its `kind` is "score", "payoff" or "cost".
     """
 
     games: int
@@ -64,36 +62,33 @@ class Standings:
     note: str | None
     played: list[Played] = field(repr=False, compare=False)
     left_out: dict[str, str] = field(default_factory=dict)
+    measure: Measure = field(repr=False, kw_only=True)
     # (agents, 2, boards): the sum of the figures that rank each on a board, and how many they are
     _by_board: np.ndarray = field(repr=False, compare=False, kw_only=True)
 
     @property
     def is_cooperative(self) -> bool:
         """Whether agents are ranked by cost, and not by games won."""
-        return self.settings["objective"] != "points"
+        return self.measure.kind == "cost"
 
     @property
     def is_by_payoff(self) -> bool:
         """Whether agents are ranked by payoff: in orienteering, and under a travel cost."""
-        return any(agent.payoff is not None for agent in self.agents)
+        return self.measure.kind == "payoff"
 
     @property
     def is_one_team(self) -> bool:
         """Whether each agent played alone, and is compared with the others board by board."""
         return max(self.settings["teams"]) == 0
 
+    def ranks(self) -> list[int]:
+        """The rank of each of `agents`, from 1. Those that are level share the better one."""
+        merits = [self.measure.merit_of(agent) for agent in self.agents]
+        return [1 + sum(other < own for other in merits) for own in merits]
+
     def ranking(self) -> list[int]:
         """The places of `agents`, best first."""
-
-        def merit(place: int) -> tuple[float, ...]:
-            agent = self.agents[place]
-            if self.is_cooperative:
-                return (agent.cost or 0.0,)
-            if self.is_by_payoff:
-                return (math.inf if agent.payoff is None else -agent.payoff,)
-            return -round(agent.rating, 6), -(agent.score or 0.0)
-
-        return sorted(range(len(self.agents)), key=merit)
+        return sorted(range(len(self.agents)), key=self.ranks().__getitem__)
 
     def compare(self, first: str, second: str) -> Comparison:
         """The first's figure less the second's, paired by board, with its 95% interval.
@@ -112,10 +107,13 @@ class Standings:
         return compare_results(
             {first: means[:1], second: means[1:]},
             suite=self.settings["suite"] or self.settings["scenario"],
-            figure="cost" if self.is_cooperative else "payoff" if self.is_by_payoff else "score",
+            measure=self.measure,
             games=games.max(axis=0).clip(min=1),
             with_interval=not self.note,
         )
+
+    def __str__(self) -> str:
+        return as_plain_text(*tables_of(self), notes=[self.note] if self.note else [])
 
     def _repr_html_(self) -> str:
         return as_html(*tables_of(self), notes=[self.note] if self.note else [])
@@ -125,6 +123,7 @@ class Standings:
         return {
             "games": self.games,
             "agents": [asdict(agent) for agent in self.agents],
+            "ranks": self.ranks(),
             "cross_table": self.cross_table,
             "settings": self.settings,
             "note": self.note,
@@ -132,69 +131,50 @@ class Standings:
         }
 
 
-def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
-    """For each agent in a competition: 2 for a win, 1 for a draw and 0 for a loss."""
-    if outcome.forfeiter is None:
-        tops = {fixture.entrants[team] for team in outcome.winners}
-    else:
-        tops = set(fixture.entrants) - {fixture.entrants[outcome.forfeiter]}
-    return {
-        entrant: (entrant in tops) * (1 if len(tops) > 1 else 2) for entrant in fixture.entrants
-    }
-
-
 def tables_of(standings: Standings, is_match: bool = False) -> list[Table]:
     """A match keeps the order named, and leaves out what only compares many agents."""
     order = list(range(len(standings.agents))) if is_match else standings.ranking()
     agents = [standings.agents[place] for place in order]
-    tables = [_summary(standings, agents, is_match)]
+    tables = [_summary(standings, order, is_match)]
     if not is_match and len(agents) > 1:
         rows = [
-            [f"{rank} {agent.name}", *(number(standings.cross_table[row][c], 2) for c in order)]
-            for rank, (row, agent) in enumerate(zip(order, agents, strict=True), 1)
+            [f"{index} {agent.name}", *(number(standings.cross_table[row][c], 2) for c in order)]
+            for index, (row, agent) in enumerate(zip(order, agents, strict=True), 1)
         ]
-        better = "costs less" if standings.is_cooperative else "earns more"
-        title = f"Share of boards on which the row {better} than the column"
+        title = "Share of boards on which the row does better than the column"
         title = title if standings.is_one_team else "The row's score against the column"
         tables.append(Table(title, ["agent", *map(str, range(1, len(order) + 1))], rows))
-    if forfeits := [row for agent in agents for row in _forfeit_rows(agent)]:
+    if forfeits := [row for agent in agents for row in forfeits_of(agent)]:
         tables.append(Table("Forfeits", ["agent", "cause", "games"], forfeits, text_columns=2))
     if left_out := list(map(list, standings.left_out.items())):
         tables.append(Table("Left out", ["agent", "cause"], left_out, text_columns=2))
     return tables
 
 
-def _summary(standings: Standings, agents: list[Standing], is_match: bool) -> Table:
-    columns = {"agent": [agent.name for agent in agents]}
-    if standings.is_cooperative:
-        costs = [(a.cost, a.cost_low, a.cost_high) for a in agents]
-        columns[f"{standings.settings['objective']} [95%]"] = with_intervals(costs)
-    elif standings.is_by_payoff:
-        payoffs = [with_interval(a.payoff, a.payoff_low, a.payoff_high, 2) for a in agents]
-        columns[f"{payoff_name(standings.settings)} [95%]"] = payoffs
-    if standings.is_one_team or any(a.unfinished for a in agents if standings.is_by_payoff):
-        columns["unfinished"] = [str(agent.unfinished) for agent in agents]
-    if (standings.is_one_team or standings.is_by_payoff) and any(a.forfeits for a in agents):
-        columns["forfeits"] = [str(agent.forfeits) for agent in agents]
-    if not standings.is_one_team:
-        for name in ("wins", "draws", "losses") if is_match else ():
-            columns[name] = [str(getattr(agent, name)) for agent in agents]
-        columns["score [95%]"] = [with_interval(a.score, a.low, a.high, 3) for a in agents]
+def _summary(standings: Standings, order: list[int], is_match: bool) -> Table:
+    measure, ranks = standings.measure, standings.ranks()
+    agents = [standings.agents[place] for place in order]
+    columns = {} if is_match else {"rank": [str(ranks[place]) for place in order]}
+    columns["agent"] = [agent.name for agent in agents]
+    text_columns = len(columns)
+    for name in ("wins", "draws", "losses") if is_match and not standings.is_one_team else ():
+        columns[name] = [str(getattr(agent, name)) for agent in agents]
+    for each in [measure] if standings.is_one_team else [measure, SCORE]:
+        columns[f"{each.name} [95%]"] = each.cells(list(map(each.read, agents)))
     if not is_match:
         rated = [with_interval(a.rating, a.rating_low, a.rating_high, 0) for a in agents]
         columns["rating [95%]"] = rated
-    if not standings.is_cooperative and not standings.is_by_payoff:
+    if measure.is_share:  # A score does not tell by how much.
         columns["points"] = [number(agent.points, 2) for agent in agents]
+    for name in ("unfinished", "forfeits"):
+        if any(getattr(agent, name) for agent in agents):
+            columns[name] = [str(getattr(agent, name)) for agent in agents]
     columns["ms/move"] = [number(agent.ms_per_move, 2) for agent in agents]
     where = standings.settings["suite"] or standings.settings["scenario"]
-    return Table.of_columns(f"{where}: {standings.games:,} games", columns)
+    return Table.of_columns(f"{where}: {standings.games:,} games", columns, text_columns)
 
 
-def payoff_name(settings: Mapping[str, Any]) -> str:
-    return "payoff" if settings.get("travel_cost") else "points"
-
-
-def _forfeit_rows(agent: Standing) -> list[list[str]]:
+def forfeits_of(agent: Standing) -> list[list[str]]:
     reasons = list(agent.forfeit_reasons.items())
     if others := sum(count for _, count in reasons[_MOST_REASONS:]):
         reasons[_MOST_REASONS:] = [("other causes", others)]

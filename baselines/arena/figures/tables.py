@@ -1,10 +1,10 @@
 """Tables of text, which the terminal, the pages and a notebook all show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 
-_SMALL_COST = 5
+Cell = tuple[int, int]  # a row and a column
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,10 @@ class Table:
     headers: list[str]
     rows: list[list[str]]
     text_columns: int = 1  # The rest are numbers.
-    links: Mapping[tuple[int, int], str] = field(default_factory=dict)  # by row and column
+    # For pages only: where a cell leads; a line below it, with a link; what a phone may leave out.
+    links: Mapping[Cell, str] = field(default_factory=dict)
+    remarks: Mapping[Cell, tuple[str, str]] = field(default_factory=dict)
+    minor: Collection[str] = ()
 
     @classmethod
     def of_columns(
@@ -21,6 +24,22 @@ class Table:
     ) -> "Table":
         rows = list(map(list, zip(*columns.values(), strict=True)))
         return cls(title, list(columns), rows, text_columns)
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, which could steer a terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def as_plain_text(*tables: Table, notes: Sequence[str] = ()) -> str:
+    parts = []
+    for table in tables:
+        rows = [list(map(printable, row)) for row in (table.headers, *table.rows)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        forms = [f"{'<' if n < table.text_columns else '>'}{w}" for n, w in enumerate(widths)]
+        lines = ["  ".join(map(format, row, forms)).rstrip() for row in rows]
+        parts.append("\n".join([printable(table.title), *lines]))
+    return "\n\n".join([*parts, *map(printable, notes)])
 
 
 def as_html(*tables: Table, notes: Sequence[str] = ()) -> str:
@@ -31,12 +50,20 @@ def as_html(*tables: Table, notes: Sequence[str] = ()) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
+def link(text: str, address: str | None) -> str:
+    return f'<a href="{escape(address)}">{escape(text)}</a>' if address else escape(text)
+
+
 def html_of_cells(table: Table) -> str:
     def cell(tag: str, row: int, column: int, text: str) -> str:
-        content = escape(text)
-        if link := table.links.get((row, column)):
-            content = f'<a href="{escape(link)}">{content}</a>'
-        kind = ' class="text" style="text-align: left"' if column < table.text_columns else ""
+        content, header = link(text, table.links.get((row, column))), table.headers[column]
+        if header.endswith("]") and " [" in text:  # A phone sets the interval below its figure.
+            content = content.replace(" [", " <small>[") + "</small>"
+        if remark := table.remarks.get((row, column)):
+            content += f' <small class="remark">{link(*remark)}</small>'
+        kind = ' class="minor"' if header in table.minor else ""
+        if column < table.text_columns and header != "rank":
+            kind = ' class="text" style="text-align: left"'
         return f"<{tag}{kind}>{content}</{tag}>"
 
     rows = [
@@ -44,18 +71,3 @@ def html_of_cells(table: Table) -> str:
         for row, cells in enumerate([table.headers, *table.rows], start=-1)
     ]
     return f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>"
-
-
-def number(value: float | None, decimals: int) -> str:
-    return "-" if value is None else f"{value:.{decimals}f}"
-
-
-def with_intervals(costs: Sequence[tuple[float | None, float | None, float | None]]) -> list[str]:
-    """A column of costs. Small ones, such as those on the unit square, get more decimals."""
-    least = min((cost for cost, _, _ in costs if cost), default=0.0)
-    return [with_interval(*each, 4 if 0 < least < _SMALL_COST else 1) for each in costs]
-
-
-def with_interval(value: float | None, low: float | None, high: float | None, decimals: int) -> str:
-    interval = "" if low is None else f" [{number(low, decimals)}, {number(high, decimals)}]"
-    return number(value, decimals) + interval

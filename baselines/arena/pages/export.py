@@ -4,10 +4,11 @@ import csv
 import io
 import os
 
-from tsc_env.internal.toolbox import write_text
+from tsc_env.internal.toolbox import save_game, write_text
 from tsc_env.kit import FilePath
 
-from ..figures.standings import Standings, game_results
+from ..figures.standings import Standings
+from ..terms.outcome import game_results, result_in_words
 
 EACH_GAME = "{game}"
 _HEADER = "game,board,seed,team,agent,result,points,cost,finished,time,moves,seconds,forfeit"
@@ -23,7 +24,7 @@ def write_csv(standings: Standings, path: FilePath) -> None:
             result = "" if standings.is_one_team else ("loss", "draw", "win")[results[entrant]]
             name = as_text(standings.agents[entrant].name)
             points = game.points[team] if game.points else ""
-            forfeit = as_text(str(game.reason)) if game.forfeiter == team else ""
+            forfeit = as_text(game.faults.get(team, ""))
             where = number, fixture.board, game.seed, team, name
             how = result, points, game.cost, int(game.finished), game.time
             took = game.moves[team], game.seconds[team]
@@ -33,13 +34,11 @@ def write_csv(standings: Standings, path: FilePath) -> None:
 
 def write_replays(standings: Standings, path: FilePath) -> None:
     """The first game; or with {game} in the name every game that has one, numbered as in CSV."""
-    name, games = os.fspath(path), [game for _, game in standings.played]
-    if EACH_GAME not in name:
-        games[0].replay().save(name)
-        return
-    for number, game in enumerate(games):
-        if game.record is not None:
-            game.replay().save(name.replace(EACH_GAME, str(number)))
+    name, names = os.fspath(path), [agent.name for agent in standings.agents]
+    for number, (fixture, game) in enumerate(standings.played[: None if EACH_GAME in name else 1]):
+        if game.record is not None or EACH_GAME not in name:
+            result = result_in_words(fixture, game, names)
+            save_game(game.replay(), name.replace(EACH_GAME, str(number)), result)
 
 
 def as_text(cell: str) -> str:

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from ..figures.standings import Standings, payoff_name
+from ..figures.standings import Standings
+from ..terms.measures import SCORE
 
 _INTERVAL = " [95%]"
-_COSTS = {
-    "makespan": "The mean time until the team is done",
-    "distance": "The mean of the distance that all the players cover together",
-    "waiting": "The mean time from an object's appearing to its collection",
-}
 _COLUMNS = {
-    "score": "The share of its games that an agent won, with a draw as half a win.",
+    "rank": "Its place. Agents that are level share one.",
     "rating": (
         "Strength on the Elo scale, with a mean of 1500. A lead of 200 means scoring about three "
         "in four against the other agent."
@@ -38,20 +34,8 @@ _SETTINGS = {
 
 def meanings_of_columns(standings: Standings, headers: Sequence[str]) -> dict[str, str]:
     """For each column of the first table, but the names."""
-    meanings, settings = dict(_COLUMNS), standings.settings
-    if standings.is_cooperative:
-        cost = _COSTS[settings["objective"]]
-        meanings[settings["objective"]] = (
-            f"{cost}. Lower is better. A game that ran out of steps is charged for what was left, "
-            "and a forfeit costs the most that any play could."
-        )
-    if standings.is_by_payoff:
-        paid = ", less the cost of its travel" if settings.get("travel_cost") else ""
-        meanings[payoff_name(settings)] = (
-            f"The mean value that a team collects{paid}. Agents are ranked by it. A forfeit counts "
-            "as the least that any play could earn."
-        )
-    words = [header.removesuffix(_INTERVAL) for header in headers[1:]]
+    meanings = _COLUMNS | {each.name: each.explanation for each in (SCORE, standings.measure)}
+    words = [header.removesuffix(_INTERVAL) for header in headers if header != "agent"]
     interval = "Where the figure may lie over all boards of this kind, with 95% confidence."
     return {word: meanings[word] for word in words} | {_INTERVAL.strip(): interval}
 

@@ -8,7 +8,8 @@ import tsc_env
 from tsc_env.internal.toolbox import write_text
 from tsc_env.kit import FilePath
 
-from ..figures.standings import Standings, payoff_name, tables_of
+from ..figures.axes import span_of
+from ..figures.standings import Standings, tables_of
 from ..figures.tables import Table, html_of_cells
 from .legend import meanings_of_columns, meanings_of_settings
 
@@ -21,25 +22,46 @@ a { color: #0072b2 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25em .7em; text-align: right; border-bottom: 1px solid #d8dde3;
          white-space: nowrap; vertical-align: top }
-.text { white-space: normal; min-width: 10em }
+.text { white-space: normal }
+.wide:not(.fitted) .text { min-width: 10em }
+small { color: #555b63; font-size: 1em }
+.remark { display: block; font-size: .87em }
+.remark a { color: #a33c00 }
+nav a { display: inline-block; padding: .75em 1em .75em 0 }
+td a { display: inline-block; min-width: 2.6em }
+pre { white-space: pre-wrap; background: #f4f5f7; padding: .6em; font-size: 13px }
 dt { font-weight: bold; float: left; margin-right: .6em }
 dd { margin: 0 0 .4em }
 .plot { width: 100%; max-width: 740px; font-size: 13px }
+@media (max-width: 600px) {
+  body { margin: .5em auto; padding: 0 .6em }
+  th, td { padding: .25em .35em; vertical-align: baseline }
+  td a { padding: .65em 0 }
+  .remark a { padding: .4em 0 }
+  small { display: block; font-size: .8em }
+  .fitted table { width: 100% }
+  .minor { display: none }
+}
 """
 Dot = tuple[str, float | None, float | None, float | None]  # name, value, low and high
 GENERATOR = '<meta name="generator" content="tsc-env">'
+_FEW_COLUMNS = 4  # They fit a phone, if their texts wrap.
 _ROW = 24  # pixels, for an agent in a plot
 _LEFT, _WIDTH = 32, 62  # per cent of a plot's width, for the names and for the axis
 
 
 def write_report(standings: Standings, path: FilePath) -> None:
-    write_text(path, report_of(standings, tables_of(standings)))
+    """A contest's report may be passed round, so it lacks the seed."""
+    is_contest = "memory_limit" in standings.settings
+    write_text(path, report_of(standings, tables_of(standings), shows_seed=not is_contest))
 
 
-def report_of(standings: Standings, tables: list[Table]) -> str:
+def report_of(standings: Standings, tables: list[Table], shows_seed: bool) -> str:
     summary, *others = tables
     settings = {**standings.settings, "tsc-env": tsc_env.__version__}
     settings = {name: value for name, value in settings.items() if value is not None}
+    if not shows_seed:
+        del settings["seed"]
     rows = [[name, str(value)] for name, value in settings.items()]
     return page_of(
         summary.title,
@@ -48,8 +70,8 @@ def report_of(standings: Standings, tables: list[Table]) -> str:
         legend_of(meanings_of_columns(standings, summary.headers)),
         f"<p>{escape(standings.note)}</p>" if standings.note else "",
         *(
-            f"<h2>{escape(name)}, with 95% intervals</h2>{_plot(dots)}"
-            for name, dots in _plots(standings).items()
+            f"<h2>{escape(name)}, with 95% intervals</h2>{_plot(dots, is_share)}"
+            for name, dots, is_share in _plots(standings)
         ),
         *map(section_of, others),
         section_of(Table("Settings", ["name", "value"], rows, text_columns=2)),
@@ -72,7 +94,8 @@ def page_of(title: str, *parts: str) -> str:
 def section_of(table: Table) -> str:
     """A table that is too wide for the screen scrolls by itself."""
     cells = html_of_cells(table)
-    return f'<h2>{escape(table.title)}</h2><div class="wide" tabindex="0">{cells}</div>'
+    kind = "wide fitted" if table.minor or len(table.headers) <= _FEW_COLUMNS else "wide"
+    return f'<h2>{escape(table.title)}</h2><div class="{kind}" tabindex="0">{cells}</div>'
 
 
 def legend_of(meanings: dict[str, str]) -> str:
@@ -80,25 +103,21 @@ def legend_of(meanings: dict[str, str]) -> str:
     return f"<dl>{''.join(entries)}</dl>"
 
 
-def _plots(standings: Standings) -> dict[str, list[Dot]]:
+def _plots(standings: Standings) -> list[tuple[str, list[Dot], bool]]:
     agents = [standings.agents[place] for place in standings.ranking()]
-    if standings.is_cooperative:
-        first = f"Mean {standings.settings['objective']}"
-        plots = {first: [(a.name, a.cost, a.cost_low, a.cost_high) for a in agents]}
-    elif standings.is_by_payoff:
-        first = f"Mean {payoff_name(standings.settings)}"
-        plots = {first: [(a.name, a.payoff, a.payoff_low, a.payoff_high) for a in agents]}
-    else:
-        plots = {"Score": [(a.name, a.score, a.low, a.high) for a in agents]}
-    return plots | {"Rating": [(a.name, a.rating, a.rating_low, a.rating_high) for a in agents]}
+    measure = standings.measure
+    figures = [(agent.name, *measure.read(agent)) for agent in agents]
+    rated: list[Dot] = [(a.name, a.rating, a.rating_low, a.rating_high) for a in agents]
+    return [(f"Mean {measure.name}", figures, measure.is_share), ("Rating", rated, False)]
 
 
-def _plot(dots: list[Dot]) -> str:
+def _plot(dots: list[Dot], is_share: bool) -> str:
     """A dot and a bar for each. Places are shares of the width, so the text never shrinks."""
-    ticks = _ticks([number for _, *numbers in dots for number in numbers if number is not None])
+    least, most = (0.0, 1.0) if is_share else span_of([dot[1:] for dot in dots])
+    ticks = _ticks(least, most)
 
     def x(value: float) -> str:
-        return f"{_LEFT + _WIDTH * (value - ticks[0]) / (ticks[-1] - ticks[0]):.2f}%"
+        return f"{np.interp(value, ticks[[0, -1]], [_LEFT, _LEFT + _WIDTH]):.2f}%"
 
     bottom, shapes = _ROW * len(dots), []
     for tick in ticks:
@@ -108,6 +127,12 @@ def _plot(dots: list[Dot]) -> str:
         y = _ROW * (index + 0.5)
         label = f'<text y="{y + 4}"><title>{escape(name)}</title>{escape(name)}</text>'
         shapes.append(f'<svg width="{_LEFT - 2}%">{label}</svg>')  # It cuts a long name off.
+        if value is not None and not ticks[0] <= value <= ticks[-1]:
+            text, end = (
+                (f"← {value:.5g}", "start") if value < ticks[0] else (f"{value:.5g} →", "end")
+            )
+            shapes.append(f'<text x="{x(value)}" y="{y + 4}" text-anchor="{end}">{text}</text>')
+            continue
         if low is not None and high is not None:
             ends = f'x1="{x(low)}" x2="{x(high)}" y1="{y}" y2="{y}"'
             shapes.append(f'<line {ends} stroke="#0072b2" stroke-width="2"/>')
@@ -116,10 +141,9 @@ def _plot(dots: list[Dot]) -> str:
     return f'<svg class="plot" role="img" height="{bottom + _ROW}">{"".join(shapes)}</svg>'
 
 
-def _ticks(values: list[float]) -> np.ndarray:
-    """A few round numbers that enclose the values."""
-    low, high = min(values, default=0.0), max(values, default=1.0)
-    rough = (high - low) / 4 or abs(high) / 10 or 1.0
+def _ticks(low: float, high: float) -> np.ndarray:
+    """A few round numbers that enclose the two."""
+    rough = (high - low) / 4
     unit = 10 ** np.floor(np.log10(rough))
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
-    return np.arange(np.floor(low / step), np.floor(high / step - 1e-9) + 2 + (low == high)) * step
+    return np.arange(np.floor(low / step), np.floor(high / step - 1e-9) + 2) * step

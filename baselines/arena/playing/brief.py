@@ -52,7 +52,8 @@ class Brief:
     move_timeout: float | None
     panel: frozenset[str]  # the agents that are part of a test, and not what it tests
     is_remote: bool
-    memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
+    isolated: frozenset[str]  # the agents that have a process of their own
+    memory_limit: int | None = None  # in MB, for each of those
     assume_same: bool = False
     package_version: str = field(default_factory=lambda: tsc_env.__version__)
     run: str = field(default_factory=lambda: secrets.token_hex(8))  # tells runs apart

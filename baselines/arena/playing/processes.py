@@ -1,63 +1,180 @@
-"""Our own processes. Each leads a group, so that those that agents start can be ended with it."""
+"""The one way to run code in another process, for workers and for agents alike.
+
+Such a process ends when the one that started it does, and takes along all that it has started.
+"""
 
 import contextlib
 import json
+import math
 import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
-from typing import Any, BinaryIO, NoReturn
+from collections.abc import Mapping
+from multiprocessing import Pipe, reduction
+from typing import IO, Any
 
+import psutil
+
+from .serving import CAN_FORK, HandedBack
+from .windows import Job, handing_down
+
+MEGABYTE = 2**20
+LOG_BYTES = 4096  # Of what a process prints, this much of the end is kept.
+_BETWEEN_LOOKS = 0.05  # seconds of its running, after which its memory and its log are looked at
 _BOOT = (
-    "import importlib, json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    "importlib.import_module(sys.argv[2]).serve(sys.argv[3])"
+    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
+    f"from {__package__}.serving import serve; serve(int(sys.argv[2]))"
 )
 
 
-def start_python(module: str, argument: str, **options: Any) -> Any:
-    """A process that calls the module's `serve`, with a pipe each way."""
-    paths = json.dumps([str(path) for path in sys.path])
-    command = [sys.executable, "-P", "-c", _BOOT, paths, module, argument]
+class Lost(Exception):
+    """The process has ended. Its `status` is None if we ended it for its memory or its time."""
+
+    def __init__(self, status: int | None, is_too_big: bool = False) -> None:
+        self.status, self.is_too_big = status, is_too_big
+
+
+class Process:
+    """It holds an object, whose methods `ask` calls. It is started anew, or forked from `origin`.
+
+    One that `is_watched` runs only while it is asked, prints to a log, and may hold `megabytes`.
+    """
+
+    def __init__(
+        self,
+        origin: "Process | None" = None,
+        *,
+        is_watched: bool = False,
+        megabytes: int | None = None,
+        environment: Mapping[str, str] | None = None,
+    ) -> None:
+        self._origin, self._megabytes = origin, megabytes
+        self._log = tempfile.TemporaryFile(buffering=0) if is_watched else None  # noqa: SIM115
+        self._until_look, self._status = _BETWEEN_LOOKS, 0
+        self.is_open, self.printed, self.pid = True, "", 0
+        self._pipe, theirs = Pipe()
+        try:
+            with theirs:
+                if origin and self._log:
+                    origin.ask("fork", handles=(theirs.fileno(), self._log.fileno()))
+                else:
+                    self._started = _start(theirs.fileno(), self._log, environment or {})
+            self.pid = self._pipe.recv()
+        except (Lost, EOFError, OSError):
+            raise Lost(self.close()) from None
+        self._job = None if CAN_FORK else Job(self.pid)
+        self._set_running(False)
+
+    def ask(
+        self, method: str, *arguments: Any, seconds: float = math.inf, handles: tuple[int, ...] = ()
+    ) -> Any:
+        """Raises what the method hands back, or `Lost` if no answer comes within `seconds`."""
+        try:
+            self._set_running(True)
+            self._pipe.send((method, arguments))
+            for handle in handles:
+                reduction.send_handle(self._pipe, handle, self.pid)
+            if self._log:
+                self._watch(seconds)
+            answer = self._pipe.recv()
+            self._set_running(False)
+        except (EOFError, OSError, psutil.Error):
+            raise Lost(self.close()) from None
+        if isinstance(answer, HandedBack):
+            raise answer
+        return answer
+
+    def check_memory(self) -> int:
+        """The bytes that it really holds, with those of its children. Too many end it."""
+        held = 0
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self.pid)
+            held = process.memory_info().rss
+            held += sum(child.memory_full_info().uss for child in process.children(recursive=True))
+        if self._megabytes and held > self._megabytes * MEGABYTE:
+            self.close()
+            raise Lost(None, is_too_big=True)
+        return held
+
+    def read_log(self) -> str:
+        """The end of all that it has printed. The file is emptied, so it never grows large."""
+        if self._log and not self._log.closed and (size := self._log.seek(0, os.SEEK_END)):
+            self._log.seek(max(size - 2 * LOG_BYTES, 0))
+            text = self.printed + self._log.read(2 * LOG_BYTES).decode(errors="replace")
+            self.printed = "…" * (len(text) > LOG_BYTES) + text[-LOG_BYTES:]
+            self._log.seek(0)
+            self._log.truncate()
+        return self.printed
+
+    def kill(self) -> None:
+        """Any thread may call it. The one that asks then gets `Lost`."""
+        if not self.pid or not self.is_open:
+            return
+        if self._job:
+            self._job.close()
+        elif self._origin or self._started.poll() is None:
+            with contextlib.suppress(OSError):
+                os.killpg(self.pid, signal.SIGKILL)
+
+    def close(self) -> int:
+        """End it, and return its exit status."""
+        if not self.is_open:
+            return self._status
+        self.kill()
+        self.is_open = False
+        self._pipe.close()
+        if self._origin and self.pid:
+            with contextlib.suppress(Lost):
+                self._status = self._origin.ask("reap", self.pid)
+        elif hasattr(self, "_started"):
+            self._started.communicate()
+            self._status = self._started.returncode
+        if self._log:
+            self.read_log()
+            self._log.close()
+        return self._status
+
+    def _watch(self, seconds: float) -> None:
+        """Wait for its answer. From here, a look needs nothing of the process, such as its GIL."""
+        last = time.perf_counter()
+        deadline, has_answered = last + seconds, False
+        while not has_answered:
+            has_answered = self._pipe.poll(self._until_look)
+            now = time.perf_counter()
+            self._until_look -= now - last
+            last = now
+            if self._until_look <= 0:
+                self._until_look = _BETWEEN_LOOKS
+                self.read_log()
+                self.check_memory()
+            if now > deadline and not has_answered:
+                self.close()
+                raise Lost(None)
+
+    def _set_running(self, is_running: bool) -> None:
+        if not self._log:
+            return
+        if not self.is_open:
+            raise EOFError
+        if CAN_FORK:
+            os.killpg(self.pid, signal.SIGCONT if is_running else signal.SIGSTOP)
+        elif is_running:
+            psutil.Process(self.pid).resume()
+        else:
+            psutil.Process(self.pid).suspend()
+
+
+def _start(handle: int, log: IO[bytes] | None, environment: Mapping[str, str]) -> Any:
+    paths = json.dumps([os.path.abspath(path) for path in sys.path])  # noqa: PTH100
     return subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True, **options
+        [sys.executable, "-P", "-c", _BOOT, paths, str(handle)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=log,
+        env={**os.environ, **environment},
+        start_new_session=True,
+        **({"pass_fds": [handle]} if CAN_FORK else handing_down(handle)),
     )
-
-
-def take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Those of the requests and the replies. What an agent prints or reads then touches neither."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Whoever started us decides when to stop.
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
-    return requests, replies
-
-
-def end_group(leader: int) -> None:
-    if hasattr(os, "killpg"):  # Windows has no such groups.
-        with contextlib.suppress(OSError):
-            os.killpg(leader, signal.SIGKILL)
-
-
-def leave() -> NoReturn:
-    """End this process and all that it started."""
-    end_group(os.getpid())
-    os._exit(0)
-
-
-def leave_with_parent() -> NoReturn:
-    parent = os.getppid()
-    while os.getppid() == parent:
-        time.sleep(1)
-    leave()
-
-
-def may_have_children() -> bool:
-    if not hasattr(os, "waitid"):
-        return True
-    try:
-        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    except ChildProcessError:
-        return False
-    return True

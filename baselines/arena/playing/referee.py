@@ -2,7 +2,7 @@
 
 import contextlib
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, NoReturn
@@ -12,13 +12,13 @@ from tsc_env.internal.toolbox import GameLog, Settings, name_of, turns
 from tsc_env.kit import AgentLike, Move, pack_move
 
 from ..terms.boards import digest_dealt
+from ..terms.measures import ended_at
 from ..terms.outcome import OVERRAN, Outcome, pack_record
-from ..terms.payoffs import ended_at
 from ..terms.schedule import GameKey, board_seed
 from .brief import Brief
 from .draws import private_seed, seed_globals
-from .faults import Forfeit, SetUpError, raised, where
-from .isolation.isolated import Isolated, make_room
+from .faults import Forfeit, SetUpError, illegal, raised, where
+from .isolation import FIRST_MOVE_SECONDS, Hosts, Isolated
 from .stopwatch import Stopwatch
 
 _WARM_UP_STEPS = 4
@@ -33,50 +33,53 @@ class Referee:
         self.brief, self.settings, self.stopwatch = brief, settings, stopwatch
         self.live, self._agents = settings.live_games(1), agents
         self._extra_seconds, self._tried = 0.0, set[str]()
-        self.isolated = {
-            name: Isolated(parcel, brief.move_timeout, brief.memory_limit)
-            for name, parcel in brief.agents.items()
-            if brief.move_timeout and brief.memory_limit
-        }
+        self.hosts = Hosts(brief, agents, lambda: settings.live_games(1).start(0).blanked())
+        self.barred: dict[str, str] = {}  # why each forfeits every game without being asked
+        self.first_move_seconds = FIRST_MOVE_SECONDS
 
     def warm_up(self, key: GameKey) -> None:
-        """Play a game's first steps, untimed."""
+        """Play a game's first steps, untimed. Those in their own processes gain nothing by it."""
         max_cycles = self.live.rules.max_cycles
         self.live.set_max_cycles(min(_WARM_UP_STEPS, max_cycles))
         self._extra_seconds = _WARM_UP_SECONDS
-        self.play(key)
+        Game(self, key, {name: make_agent("random") for name in self.brief.isolated}).play_out()
         self._extra_seconds = 0.0
         self.live.set_max_cycles(max_cycles)
 
     def play(self, key: GameKey) -> Outcome:
-        make_room(self.isolated, key[1])
-        for name in key[1]:
-            if name in self.isolated and name not in self._tried:
-                self._tried.add(name)
-                self._try_out(name, len(key[1]))
-        return self._play(key, {})
-
-    def _play(self, key: GameKey, stand_ins: Mapping[str, Agent]) -> Outcome:
-        outcome = Game(self, key, stand_ins).play_out()
-        for name in key[1] if self.isolated and outcome.forfeiter is None else ():
-            if name not in stand_ins:
-                self.isolated[name].has_ended_a_game = True
-        return outcome
+        names = key[1]
+        for name in sorted(self.brief.isolated.intersection(names) - self._tried):
+            self._tried.add(name)
+            self._try_out(name, len(names))
+        outcome = Game(self, key, {}).play_out()
+        by_team = zip(names, outcome.logs, strict=True)
+        logs = [self.hosts.printed.pop(name, "") + log for name, log in by_team]
+        return replace(outcome, logs=logs if any(logs) else [])
 
     def _try_out(self, name: str, teams: int) -> None:
-        """Bar one that loses its process on each of the first boards, as each loss takes seconds.
+        """Bar one that does not load, or that loses its process on each of the first boards.
 
-        These games are the same in every worker and every run, and so is the verdict.
+        Each such loss may take seconds. These games are the same in every worker and every run, and
+        so is the verdict.
         """
-        agent, rival = self.isolated[name], f"{name}'s rival"
+        rival = f"{name}'s rival"
         for board in range(_TRIALS):
-            names = tuple(name if team == board % teams else rival for team in range(teams))
-            outcome = self._play((board, names), {rival: make_agent("greedy")})
-            if agent.is_running or agent.barred:
-                return
-        agent.barred = (
-            f"{outcome.reason}, and failed all {_TRIALS} trial games, so it was not asked"
-        )
+            own = board % teams
+            names = tuple(name if team == own else rival for team in range(teams))
+            game = Game(self, (board, names), {rival: make_agent("greedy")})
+            outcome, agent = game.play_out(), game.agents[own]
+            if not agent.has_loaded:
+                self.barred[name] = agent.fault
+            if not agent.has_loaded or not agent.is_lost:
+                break
+            if agent.fault == OVERRAN and agent.moves <= 1:  # One long wait for it is enough.
+                self.first_move_seconds = 0.0
+        else:
+            self.hosts.printed[name] = self.hosts.printed.get(name, "") + outcome.logs[own]
+            self.barred[name] = (
+                f"{agent.fault}, and failed all {_TRIALS} trial games, so it was not asked"
+            )
+        self.first_move_seconds = FIRST_MOVE_SECONDS
 
     def make(self, name: str, team: int) -> Agent:
         """Anew, so that it keeps nothing from another game."""
@@ -100,7 +103,7 @@ class Game:
         self.seed, self._settings = board_seed(referee.brief.seed, board), referee.settings
         self.agents = [
             _IsolatedAgent(referee, name, team)
-            if referee.isolated and name not in stand_ins
+            if name in referee.brief.isolated and name not in stand_ins
             else _TimedAgent(referee, name, team, stand_ins.get(name))
             for team, name in enumerate(names)
         ]
@@ -111,7 +114,15 @@ class Game:
         self.log = GameLog(self._settings.scenario.name, [names[team] for team in teams])
         seated = [self.agents[team] for team in teams]
         self._turns = turns(seated, referee.live, self.seed, self.log.add)
+        if any(agent.fault for agent in self.agents):
+            self._turns = self._called_off(referee)
         self.is_over = False
+
+    def _called_off(self, referee: Referee) -> Iterator[State]:
+        """Nobody is asked, so one that is barred cannot win by a rival's failing first."""
+        self.log.add(referee.live.start(self.seed))
+        raise Forfeit
+        yield
 
     def advance(self) -> None:
         """First deal the board and reset the agents. Each later call plays a step."""
@@ -134,6 +145,7 @@ class Game:
         return self.outcome()
 
     def outcome(self) -> Outcome:
+        """This ends the agents' processes."""
         end = self.log.latest
         game = Outcome(
             seed=self.seed,
@@ -141,11 +153,13 @@ class Game:
             moves=[agent.moves for agent in self.agents],
             record=pack_record(self.log.replay()),
             dealt=digest_dealt(end.instance) if self._settings.maker else None,
+            logs=[agent.end() for agent in self.agents],
         )
-        for team, agent in enumerate(self.agents):
-            if agent.fault:
-                return replace(game, forfeiter=team, reason=agent.fault)
-        return ended_at(game, end)
+        faults = [[team, agent.fault] for team, agent in enumerate(self.agents) if agent.fault]
+        if not faults:
+            return ended_at(game, end)
+        first: Any = faults[0]
+        return replace(game, forfeiter=first[0], reason=first[1], also_forfeited=faults[1:])
 
 
 class _TimedAgent:
@@ -153,6 +167,7 @@ class _TimedAgent:
 
     _agent: Agent
     own_seed: int | None = None  # in place of the one that all agents are told
+    has_loaded, is_lost = True, False  # the latter, if it overran or its process ended
 
     def __init__(self, referee: Referee, name: str, team: int, stand_in: Agent | None) -> None:
         self._make = (lambda: stand_in) if stand_in else partial(referee.make, name, team)
@@ -173,8 +188,12 @@ class _TimedAgent:
         try:
             pack_move(move, seat, len(state.instance.objects), state.grid is not None)
         except Exception as error:
-            self._forfeit(f"an illegal move: {error}")
+            self._forfeit(illegal(error))
         return move
+
+    def end(self) -> str:
+        """Returns what it printed, if that was kept."""
+        return ""
 
     def _move(self, state: State, seat: int) -> Any:
         return self._timed(lambda: self._agent.act(state, seat))
@@ -205,18 +224,25 @@ class _IsolatedAgent(_TimedAgent):
 
     def __init__(self, referee: Referee, name: str, team: int) -> None:
         super().__init__(referee, name, team, None)
-        self._isolated = referee.isolated[name]
+        self._isolated = Isolated(referee.hosts, name, referee.first_move_seconds)
+        self.fault = referee.barred.get(name, "")
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        try:
-            self.seconds += self._isolated.reset(self._team, state, seats, seed)
-        except Forfeit as fault:
-            self._forfeit(str(fault))
+        self._asked(self._isolated.reset, state, seats, seed)
+
+    def end(self) -> str:
+        return self._isolated.end()
 
     def _move(self, state: State, seat: int) -> Any:
+        return self._asked(self._isolated.act, state, seat)
+
+    def _asked(self, call: Callable[..., tuple[Any, float]], *arguments: Any) -> Any:
         try:
-            move, seconds = self._isolated.act(self._team, state, seat)
+            answer, seconds = call(*arguments)
         except Forfeit as fault:
+            process = self._isolated.process
+            self.has_loaded = process is not None
+            self.is_lost = str(fault) == OVERRAN or not (process and process.is_open)
             self._forfeit(str(fault))
         self.seconds += seconds
-        return move
+        return answer

@@ -1,28 +1,29 @@
 """Plays the fixtures that a results file lacks, and stores them."""
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from tsc_env import InputError, make_agent
 from tsc_env.internal.toolbox import Settings, naming
 from tsc_env.kit import AgentLike, FilePath, flag, real_number, whole_number
 
+from ..entrants.entries import Entry
 from ..entrants.identity import identify
-from ..figures.standings import Played
 from ..playing.brief import Brief, pack_agents, pack_settings
 from ..playing.execution import play_games
 from ..playing.lockstep import group_sizes
 from ..terms.boards import BoardCheck, digest_boards
-from ..terms.outcome import Outcome
-from ..terms.payoffs import ForfeitPrices
+from ..terms.measures import measure_of
+from ..terms.outcome import Outcome, Played
 from ..terms.schedule import Fixture, GameKey, in_groups
+from .logs import LogLimit
 from .store import Store
 
 OPENING = 6  # games
-ISOLATED_SECONDS, ISOLATED_MEGABYTES = 1.0, 2048  # the limits, unless others are given
 _LEAST_MEGABYTES = 400  # Python, numpy and numba take much of that.
 
 
@@ -34,11 +35,13 @@ class Venue:
     workers: int = 1
     cluster: str | None = None
     move_timeout: float | None = None
-    memory_limit: int | None = None  # in MB. With one, each agent has a process of its own.
+    memory_limit: int | None = None  # in MB, for each agent that has a process of its own
     assume_same: bool = False  # whether the user vouches for an agent that may have changed
+    isolate: bool = False  # whether all agents have processes of their own, and not only entries
 
     def __post_init__(self) -> None:
         flag("assume_same", self.assume_same)
+        flag("isolate", self.isolate)
         if whole_number("workers", self.workers, 1, 1024) != 1 and self.cluster is not None:
             raise InputError("give workers or a cluster, not both; a cluster has its own workers")
         if self.move_timeout is not None:
@@ -47,13 +50,6 @@ class Venue:
         if self.memory_limit is not None:
             megabytes = whole_number("memory_limit", self.memory_limit, _LEAST_MEGABYTES, 2**30)
             object.__setattr__(self, "memory_limit", megabytes)
-
-    def isolating(self) -> "Venue":
-        return replace(
-            self,
-            move_timeout=self.move_timeout or ISOLATED_SECONDS,
-            memory_limit=self.memory_limit or ISOLATED_MEGABYTES,
-        )
 
 
 def play_fixtures(
@@ -73,6 +69,7 @@ def play_fixtures(
     seeds that the others are not told. The file knows them by name alone.
     """
     agents, names = dict(named), [name for name, _ in named]
+    isolated = {n for n, agent in named if venue.isolate or isinstance(agent, Entry)}
     brief = Brief(
         seed=seed,
         settings=pack_settings(settings),
@@ -81,27 +78,35 @@ def play_fixtures(
         move_timeout=venue.move_timeout,
         panel=frozenset(panel),
         is_remote=venue.cluster is not None,
+        isolated=frozenset(isolated),
         memory_limit=venue.memory_limit,
         assume_same=venue.assume_same,
     )
     tested = {name: each for name, each in brief.identities.items() if name not in panel}
     keys, boards = [fixture.key(names) for fixture in fixtures], BoardCheck(settings, seed)
     description = describe(settings, seed, venue.move_timeout, venue.memory_limit)
-    prices = ForfeitPrices(settings)
+    measure, live = measure_of(settings.rules), functools.cache(lambda: settings.live_games(1))
+
+    def charged(key: GameKey, game: Outcome) -> Outcome:
+        if not game.faults:
+            return game
+        return measure.charged(game, key[1], lambda: live().start(game.seed))
+
     store = Store(venue.out, description, tested, venue.assume_same, settings)
     with contextlib.closing(store):
         stored, wanted = store.outcomes(), dict.fromkeys(keys)
         with naming(venue.out or ""):
             boards.of_stored(stored)
-        outcomes = {key: prices.charged(key, stored[key]) for key in wanted if key in stored}
+        logs = LogLimit(stored)
+        outcomes = {key: charged(key, stored[key]) for key in wanted if key in stored}
         store.open_for_games(len(outcomes) < len(wanted))
         # Groups are formed before the stored games are taken out, so a stop does not change them.
-        every_group = _groups_of(wanted, settings, agents, venue)
+        every_group = _groups_of(wanted, settings, agents, isolated)
         groups = ([key for key in each if key not in outcomes] for each in every_group)
         batches = play_games(brief, filter(None, groups), venue.workers, venue.cluster)
         with contextlib.closing(batches):
             for found in map(boards.of_new, itertools.chain([{}], batches)):
-                batch = {key: prices.charged(key, game) for key, game in found.items()}
+                batch = {key: logs.trimmed(key, charged(key, game)) for key, game in found.items()}
                 _refuse_forfeits_by(panel, batch)
                 store.add(batch)
                 outcomes |= batch
@@ -115,9 +120,12 @@ def play_fixtures(
 
 
 def _groups_of(
-    keys: Collection[GameKey], settings: Settings, agents: Mapping[str, AgentLike], venue: Venue
+    keys: Collection[GameKey],
+    settings: Settings,
+    agents: Mapping[str, AgentLike],
+    isolated: set[str],
 ) -> list[list[GameKey]]:
-    if venue.memory_limit:  # Pair after pair, so that few agents' processes are needed at a time.
+    if isolated:  # Pair after pair, so that few agents need to be loaded at a time.
         return [[key] for key in sorted(keys, key=lambda key: sorted(set(key[1])))]
     made = {name: make_agent(agent) for name, agent in agents.items()}
     return in_groups(keys, group_sizes(settings, made))
@@ -155,13 +163,9 @@ def describe(
     }
 
 
-def _forfeiter(key: GameKey, game: Outcome) -> str | None:
-    return None if game.forfeiter is None else key[1][game.forfeiter]
-
-
 def _refuse_forfeits_by(panel: Collection[str], outcomes: Mapping[GameKey, Outcome]) -> None:
     for key, game in outcomes.items():
-        if (name := _forfeiter(key, game)) in panel:
+        if game.forfeiter is not None and (name := key[1][game.forfeiter]) in panel:
             raise InputError(
                 f"the test's own rival ({name}) failed on board {key[0]}, which earns nobody a "
                 f"score: {game.reason}"

@@ -10,8 +10,9 @@ import time
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, fields
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 import tsc_env
 from tsc_env import InputError, Replay
@@ -20,17 +21,17 @@ from tsc_env.kit import FilePath
 
 from ..entrants.identity import Identity
 from ..entrants.versions import carried_over
-from ..terms.outcome import Outcome, unpack_record
-from ..terms.payoffs import ended_at
-from ..terms.schedule import GameKey
+from ..terms.measures import ended_at
+from ..terms.outcome import Outcome, result_in_words
+from ..terms.schedule import Fixture, GameKey
 
-VERSION = 4
+VERSION = 5
 _SQLITE = b"SQLite format 3\0"
 _APPLICATION = int.from_bytes(b"TSCr")
 _MOST_LISTED = 6
 _ASIDE = "-more"  # ends the name of the file for games that came while a reader held this one
 _PATIENCE_SECONDS = 1.0
-_LISTS = ("seconds", "moves", "points", "winners", "payoffs")  # kept as JSON
+_LISTS = ("seconds", "moves", "points", "winners", "payoffs", "also_forfeited", "logs")  # as JSON
 _COLUMNS = [field.name for field in fields(Outcome)]
 # What takes a file from each version to the next. A new file goes through them all.
 _MIGRATIONS = (
@@ -52,6 +53,10 @@ _MIGRATIONS = (
     (
         "ALTER TABLE agents ADD COLUMN kind TEXT DEFAULT 'null'",
         "ALTER TABLE games ADD COLUMN is_charged INTEGER DEFAULT 0",  # if it was cut off
+    ),
+    (
+        "ALTER TABLE games ADD COLUMN also_forfeited TEXT DEFAULT '[]'",
+        "ALTER TABLE games ADD COLUMN logs TEXT DEFAULT '[]'",
     ),
 )
 
@@ -93,11 +98,8 @@ class Store:
     def outcomes(self) -> dict[GameKey, Outcome]:
         found = {}
         with _explaining(self._path):
-            for row in [] if self._is_new() else self._rows("games"):
-                parts = {name: row[name] for name in _COLUMNS if name in row}
-                parts |= {name: json.loads(parts[name]) for name in _LISTS if name in parts}
-                parts["finished"] = bool(parts["finished"])
-                game = Outcome(**parts)
+            for row in [] if self._is_new() else _rows(self._database, "games"):
+                game = _outcome_in(row)
                 if kept := game if row.get("is_charged") else _charged_for_cut_off(game):
                     found[row["board"], tuple(json.loads(row["agents"]))] = kept
         return found | (self._aside.outcomes() if self._aside else {})
@@ -171,7 +173,7 @@ class Store:
         with self._database:
             self._when_free("BEGIN IMMEDIATE")
             for table in () if aside._is_new() else ("agents", "games"):
-                for row in aside._rows(table):
+                for row in _rows(aside._database, table):
                     self._insert(table, list(row), [list(row.values())])
         aside.close()
         self._aside = None
@@ -215,11 +217,6 @@ class Store:
                 "If you know that it plays as it did, give --assume-same, or assume_same=True"
             )
 
-    def _rows(self, table: str) -> Iterator[dict[str, Any]]:
-        cursor = self._database.execute(f"SELECT * FROM {table}")
-        names = [column[0] for column in cursor.description]
-        return (dict(zip(names, row, strict=True)) for row in cursor)
-
     def _insert(self, table: str, columns: list[str], rows: list[list[Any]]) -> None:
         listed, marks = ", ".join(f'"{name}"' for name in columns), ", ".join("?" * len(columns))
         statement = f"INSERT OR REPLACE INTO {table} ({listed}) VALUES ({marks})"
@@ -255,6 +252,19 @@ class Store:
         return None
 
 
+def _rows(database: sqlite3.Connection, source: str) -> Iterator[dict[str, Any]]:
+    cursor = database.execute(f"SELECT * FROM {source}")
+    names = [column[0] for column in cursor.description]
+    return (dict(zip(names, row, strict=True)) for row in cursor)
+
+
+def _outcome_in(row: dict[str, Any]) -> Outcome:
+    parts = {name: row[name] for name in _COLUMNS if name in row}
+    parts |= {name: json.loads(parts[name]) for name in _LISTS if name in parts}
+    parts["finished"] = bool(parts["finished"])
+    return Outcome(**parts)
+
+
 def _charged_for_cut_off(game: Outcome) -> Outcome | None:
     """Before version 4, a cost or payoff left out what was not done. Its moves give the whole.
 
@@ -275,12 +285,19 @@ def _connect(file: Path | None) -> sqlite3.Connection:
 
 def _connect_to_read(file: Path) -> sqlite3.Connection:
     # With no log beside it nobody is writing, and SQLite need not make one in the user's folder.
-    address = f"{file.as_uri()}?mode=ro{'' if _is_in_use(file) else '&immutable=1'}"
-    return sqlite3.connect(address, uri=True)
+    options = "mode=ro" if _is_in_use(file) else "mode=ro&immutable=1"
+    return sqlite3.connect(f"{address_of(file)}?{options}", uri=True)
+
+
+def address_of(file: PurePath) -> str:
+    """Unlike `as_uri`, it keeps a Windows share's server in the path, where SQLite wants it."""
+    path = file.as_posix()
+    return f"file://{'' if path.startswith('/') else '/'}{quote(os.fsencode(path), safe='/:')}"
 
 
 def _is_in_use(file: Path) -> bool:
-    return any(file.with_name(file.name + log).exists() for log in ("-wal", "-journal"))
+    real = file.resolve()  # SQLite keeps its log beside a link's target.
+    return any(real.with_name(real.name + log).exists() for log in ("-wal", "-journal"))
 
 
 def _is_writable(file: Path | None) -> bool:
@@ -297,13 +314,25 @@ def is_database(path: FilePath) -> bool:
     return False
 
 
-def stored_replay(path: FilePath, board: int, agents: Sequence[str]) -> Replay:
-    """The game on this board whose teams begin with these agents. The file is only read."""
+def stored_settings(path: FilePath | None) -> dict[str, Any]:
+    """Those of a results file, or none if there is no such file yet."""
+    if path is None or not is_database(path):
+        return {}
+    file = at_home(path).absolute()
+    with _explaining(path), contextlib.closing(_connect_to_read(file)) as database:
+        if not database.execute("SELECT 1 FROM sqlite_master").fetchall():
+            return {}
+        _check_format(database)
+        return {row["name"]: json.loads(row["value"]) for row in _rows(database, "settings")}
+
+
+def stored_game(path: FilePath, board: int, agents: Sequence[str]) -> tuple[Replay, str]:
+    """The game on this board whose teams begin with these agents, and its result in words."""
     file = at_home(path).absolute()
     with _explaining(path), contextlib.closing(_connect_to_read(file)) as database:
         _check_format(database)
-        rows = database.execute("SELECT agents, record FROM games WHERE board = ?", (board,))
-        games = {tuple(json.loads(names)): record for names, record in rows}
+        rows = _rows(database, f"games WHERE board = {board:d}")
+        games = {tuple(json.loads(row["agents"])): _outcome_in(row) for row in rows}
         if not games:
             raise InputError(f"it holds no game on board {board}")
         fitting = [names for names in games if names[: len(agents)] == tuple(agents)]
@@ -313,7 +342,9 @@ def stored_replay(path: FilePath, board: int, agents: Sequence[str]) -> Replay:
                 f"{len(fitting) or 'no'} games on board {board} fit; choose one of: "
                 + "; ".join(choices[:_MOST_LISTED] + ["…"] * (len(choices) > _MOST_LISTED))
             )
-        return unpack_record(games[fitting[0]])
+        names, game = fitting[0], games[fitting[0]]
+        fixture = Fixture(board, tuple(map(names.index, names)))
+        return game.replay(), result_in_words(fixture, game, names)
 
 
 def _check_format(database: sqlite3.Connection) -> int:

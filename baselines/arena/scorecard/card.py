@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..terms.payoffs import has_payoffs, least_figure
-from ..terms.statistics import runs_interval
+from ..terms.measures import BY_KIND, Measure, measure_of
 from ..terms.suites import SUITES, SuiteLike, find_suite
 from .edition import panel_for
 from .trials import Trial, settings_of
@@ -39,15 +38,18 @@ class Row:
     by_run: list[float] = field(default_factory=list, hash=False)  # each run's own figure
 
     @property
-    def figure(self) -> tuple[str, float | None]:
+    def measure(self) -> Measure:
+        """What its suite is judged by."""
+        return next(each for kind, each in BY_KIND.items() if getattr(self, kind) is not None)
+
+    @property
+    def figure(self) -> tuple[str, float]:
         """Which of "score", "payoff" and "cost" it has, and that number."""
-        name = next((n for n in ("score", "payoff") if getattr(self, n) is not None), "cost")
-        return name, getattr(self, name)
+        return self.measure.kind, getattr(self, self.measure.kind)
 
     def merit(self) -> float:
         """Lower is better."""
-        name, figure = self.figure
-        return (figure or 0.0) * (1 if name == "cost" else -1)
+        return self.measure.merit(self.figure[1])
 
 
 def results_of(trials: Sequence[Trial]) -> np.ndarray:
@@ -61,16 +63,13 @@ def make_row(
     suite = find_suite(suite)
     results = results_of(trials)
     rules = settings_of(suite).rules
-    is_payoff = has_payoffs(rules)
-    is_score = suite.scenario == "competition" and not is_payoff
-    mean = float(results.mean())
-    low, high = runs_interval(results, is_score, least_figure(rules))
+    measure = measure_of(rules)
+    figures: dict[str, Any] = dict.fromkeys(BY_KIND) | {measure.kind: float(results.mean())}
+    low, high = measure.interval_over_runs(results)
     return Row(
         method=method,
         suite=suite.name,
-        score=mean if is_score else None,
-        cost=None if is_score or is_payoff else mean,
-        payoff=mean if is_payoff else None,
+        **figures,
         low=low,
         high=high,
         runs=len(trials),

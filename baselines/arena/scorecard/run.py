@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from tsc_env import InputError
-from tsc_env.internal.toolbox import at_home, is_list, labelled, naming, write_bytes, write_text
-from tsc_env.kit import AgentLike, FilePath, brief, one_of
+from tsc_env.internal.toolbox import at_home, is_list, naming, write_bytes, write_text
+from tsc_env.kit import AgentLike, FilePath, brief, one_of, refuse_unknown
 
 from ..entrants.identity import identify
+from ..entrants.roll import one_agent, with_its_name
 from ..figures.comparison import Comparison, check_pair, compare_results
-from ..figures.tables import as_html
+from ..figures.tables import as_html, as_plain_text
 from ..results.gathering import Venue
 from ..terms.suites import SUITES, Suite, SuiteLike, find_suite
 from . import writers
@@ -52,7 +53,7 @@ class Scorecard:
         Either may be a baseline. The interval covers other runs as well as other boards. A card of
         one suite needs no `suite`.
         """
-        figures = {row.suite: row.figure[0] for row in self.rows}
+        figures = {row.suite: row.measure for row in self.rows}
         if suite is None and len(figures) != 1:
             raise InputError(f"compare needs a suite, one of {', '.join(figures)}")
         name = next(iter(figures)) if suite is None else getattr(suite, "name", suite)
@@ -63,6 +64,9 @@ class Scorecard:
                 raise InputError(f"{method} has no row on {name}, so it cannot be compared there")
         results = {method: self._results[method, name] for method in (first, second)}
         return compare_results(results, name, figures[name])
+
+    def __str__(self) -> str:
+        return as_plain_text(*tables_of(self.rows), notes=notes_of(self))
 
     def _repr_html_(self) -> str:
         return as_html(*tables_of(self.rows), notes=notes_of(self))
@@ -94,6 +98,7 @@ def run_scorecard(
     *,
     edition: int = EDITION,
     suites: Sequence[SuiteLike] | SuiteLike | None = None,
+    baselines: Sequence[str] | str | None = None,
     out: FilePath | None = None,
     assume_same: bool = False,
     workers: int = 1,
@@ -108,6 +113,7 @@ def run_scorecard(
     - `edition`: The edition of the test that you expect. Only 2 can be played.
     - `suites`: Names of our suites, or a `Suite` of your own. The default is all of ours but
       dispatch-v1.
+    - `baselines`: The names of those whose rows are wanted. The default is all.
     - `out`: A folder that keeps the games. Those that it holds are not played again.
     - `assume_same`, `workers`, `cluster`: As in `run_tournament`.
     - `move_timeout`: A method that takes more seconds for a move forfeits. Its rivals are untimed.
@@ -117,6 +123,7 @@ def run_scorecard(
     """
     check_edition(edition)
     runs, chosen = _runs_by_method(methods), _choose_suites(suites)
+    wanted = choose_baselines(baselines)
     versions = {name: [identify(agent).version for agent in own] for name, own in runs.items()}
     venue = Venue(None, workers, cluster, move_timeout, assume_same=assume_same)
     folder = _make_folder(out)
@@ -133,7 +140,9 @@ def run_scorecard(
     rows, left_out = [], []
     names = [suite.name for suite in chosen]
     shipped = shipped_trials()
-    results = {(m, s): results_of([trial]) for m, s, _, trial in shipped if s in names}
+    results = {
+        (m, s): results_of([trial]) for m, s, _, trial in shipped if s in names and m in wanted
+    }
     for suite in chosen:
         for method, own in runs.items():
             trials = [play(f"{method}, run {n}", agent, suite) for n, agent in enumerate(own, 1)]
@@ -144,12 +153,23 @@ def run_scorecard(
                 version = versions[method][0]
                 rows.append(make_row(method, suite, trials, version, shipped=False))
                 results[method, suite.name] = results_of(trials)
-    rows += [row for name in names for row in shipped_rows(name)]
+    rows += [row for name in names for row in shipped_rows(name) if row.method in wanted]
     return Scorecard(rows, left_out, _results=results)
 
 
 def notes_of(card: Scorecard) -> list[str]:
     return ["{method} was left out of {suite}: {reason}".format(**each) for each in card.left_out]
+
+
+def choose_baselines(given: Any) -> list[str]:
+    known = list(dict.fromkeys(method for method, *_ in shipped_trials()))
+    if given is None:
+        return known
+    names = list(given) if is_list(given) else [given]
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"baselines must list names; got {brief(given)}")
+    refuse_unknown("baseline", names, known)
+    return names
 
 
 def _choose_suites(given: Any) -> list[Suite]:
@@ -178,10 +198,10 @@ def _runs_by_method(methods: Any) -> dict[str, list[AgentLike]]:
         listed = {str(k): list(v) if is_list(v) else [v] for k, v in methods.items()}
         if not all(listed.values()):
             raise InputError(f"each method needs at least one run; got {brief(methods)}")
-        return listed
+        return {name: list(map(one_agent, runs)) for name, runs in listed.items()}
     runs: dict[str, list[AgentLike]] = {}
     for given in methods if is_list(methods) else [methods]:
-        name, agent = labelled(given)
+        name, agent = with_its_name(given)
         if name in runs and not isinstance(given, str):
             raise InputError(
                 f"two agents are named {name!r}; give a dict of methods and their runs"

@@ -10,10 +10,10 @@ from tsc_env.internal.toolbox import Settings, game_settings
 from tsc_env.kit import AgentLike
 
 from ..entrants.versions import is_played_as_before
-from ..figures.standings import Played, game_results
 from ..results.gathering import Venue, play_fixtures
 from ..terms.boards import period_of
-from ..terms.outcome import Outcome
+from ..terms.measures import measure_of
+from ..terms.outcome import Outcome, Played
 from ..terms.schedule import Fixture
 from ..terms.suites import Suite, SuiteLike, find_suite
 from .edition import boards_for, panel_for, rival_named
@@ -84,26 +84,15 @@ def run_trial(
     )
     if has_failed(played):
         return Trial([], left_out=played[0][1].reason)
-    means = np.reshape([_figure_of(*game) for game in played], (len(boards), -1)).mean(axis=1)
+    measure = measure_of(settings.rules)
+    figures = [dict(measure.figures(*game))[0] for game in played]
+    means = np.reshape(figures, (len(boards), -1)).mean(axis=1)
+    cut_off = sum(not game.finished and not game.faults for _, game in played)
     return Trial(
         results=[round(mean, _DECIMALS) for mean in means.tolist()],
         forfeits=sum(_has_forfeited(*game) for game in played),
-        cut_off=sum(_counts_as_cut_off(game) for _, game in played),
+        cut_off=0 if measure.is_share else cut_off,
     )
-
-
-def _figure_of(fixture: Fixture, game: Outcome) -> float:
-    """The run's cost, or else its payoff, or else its score."""
-    if game.cost is not None:
-        return game.cost
-    if game.payoffs:
-        return game.payoffs[fixture.entrants.index(0)] or 0.0
-    return game_results(fixture, game)[0] / 2
-
-
-def _counts_as_cut_off(game: Outcome) -> bool:
-    has_figure = game.cost is not None or bool(game.payoffs)
-    return has_figure and not game.finished and game.forfeiter is None
 
 
 def _has_forfeited(fixture: Fixture, game: Outcome) -> bool:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import asdict, fields
@@ -10,13 +9,13 @@ from typing import Any
 
 from tsc_env import InputError
 
+from ..figures.axes import span_of
 from ..figures.tables import Table
 from ..pages.export import as_text
 from .card import Row
 from .tables import by_suite
 
 _PANELS_ACROSS = 2  # With more, the labels are too small on a page or in a paper's column.
-_FAR_OFF = 5  # times the best cost
 
 
 def as_csv(rows: Sequence[Row]) -> str:
@@ -80,13 +79,9 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
         labels = [row.method[:24] for row in own]
         axes.set_yticks(range(len(own)), labels, parse_math=False)
         axes.set(title=suite, ylim=(len(own) - 0.5, -0.5))
-        if own[0].payoff is not None:
-            axes.set(xlabel="mean payoff (higher is better)")
-        elif own[0].score is None:
-            axes.set(xlabel="mean cost (lower is better)")
-            _fit_costs(axes, own)
-        else:
-            axes.set(xlabel="score (higher is better)", xlim=(0, 1))
+        measure = own[0].measure
+        axes.set(xlabel=f"mean {measure.kind} ({measure.direction})")
+        _fit(axes, own)
         axes.grid(axis="x", alpha=0.3)
         axes.spines[["top", "right"]].set_visible(False)
     content = io.BytesIO()
@@ -94,12 +89,14 @@ def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     return content.getvalue()
 
 
-def _fit_costs(axes: Any, rows: Sequence[Row]) -> None:
-    """A cost that is far off would squash the others, so it is written at the edge."""
-    costs = [row.cost or 0.0 for row in rows]
-    limit = _FAR_OFF * min(costs) or math.inf
-    edge = 1.1 * min(max(row.high or 0.0 for row in rows if (row.cost or 0.0) <= limit), limit)
-    axes.set_xlim(0, edge or None)
-    for place, cost in enumerate(costs):
-        if cost > edge:
-            axes.text(edge, place, f"{cost:.5g} →", ha="right", va="center", fontsize="small")
+def _fit(axes: Any, rows: Sequence[Row]) -> None:
+    """A figure that is far off is written at the edge."""
+    figures = [(row.figure[1], row.low, row.high) for row in rows]
+    low, high = (0.0, 1.0) if rows[0].measure.is_share else span_of(figures)
+    axes.set_xlim(low, high)
+    for place, (value, _, _) in enumerate(figures):
+        style = {"va": "center", "fontsize": "small", "bbox": {"color": "white", "pad": 0}}
+        if value > high:
+            axes.text(high, place, f"{value:.5g} →", ha="right", **style)
+        elif value < low:
+            axes.text(low, place, f"← {value:.5g}", ha="left", **style)

@@ -2,10 +2,14 @@
 
 import gzip
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from tsc_env import InputError, Replay
 from tsc_env.internal.toolbox import MAX_FILE_BYTES, format_replay, parse_replay
+
+from .schedule import Fixture
 
 OVERRAN = "overran the move timeout"
 _GZIP = 16 + zlib.MAX_WBITS
@@ -28,9 +32,49 @@ class Outcome:
     record: bytes | None = field(default=None, compare=False, repr=False)  # a gzipped replay file
     dealt: str | None = None  # a digest of the board, if a function made it
     payoffs: list[float | None] = field(default_factory=list)  # in the games that have them
+    # Where several agents could not be asked at all: the others' teams, each with its reason.
+    also_forfeited: list[list[Any]] = field(default_factory=list)
+    logs: list[str] = field(default_factory=list, compare=False, repr=False)  # what they printed
+
+    @property
+    def faults(self) -> dict[int, str]:
+        """The reason of each team that forfeited."""
+        if self.forfeiter is None:
+            return {}
+        return {self.forfeiter: str(self.reason), **dict(self.also_forfeited)}
 
     def replay(self) -> Replay:
         return unpack_record(self.record)
+
+
+Played = tuple[Fixture, Outcome]
+
+
+def game_results(fixture: Fixture, outcome: Outcome) -> dict[int, int]:
+    """For each agent in a competition: 2 for a win, 1 for a draw and 0 for a loss."""
+    if outcome.forfeiter is None:
+        tops = {fixture.entrants[team] for team in outcome.winners}
+    else:
+        tops = set(fixture.entrants) - {fixture.entrants[team] for team in outcome.faults}
+    return {
+        entrant: (entrant in tops) * (1 if len(tops) > 1 else 2) for entrant in fixture.entrants
+    }
+
+
+def result_in_words(fixture: Fixture, outcome: Outcome, names: Sequence[str]) -> str:
+    """For a list of games and for a replay alike. It is empty where one team played to the end."""
+    faults = {names[fixture.entrants[team]]: why for team, why in outcome.faults.items()}
+    causes = [f"{name} forfeits: {why}" for name, why in faults.items()]
+    if len(fixture.entrants) == 1:
+        return "".join(causes)
+    tops = [names[entrant] for entrant, halves in game_results(fixture, outcome).items() if halves]
+    result = f"{tops[0]} wins" if len(tops) == 1 else f"{' and '.join(tops)} draw"
+    if causes:
+        return ". ".join([result if tops else "Nobody wins", *causes])
+    if len(outcome.winners) > len(tops) == 1:
+        return f"{result}: {len(outcome.winners)} of its teams share the lead"
+    second, first = sorted(outcome.points)[-2:]
+    return f"{result}, {first:.4g} to {second:.4g}"
 
 
 def pack_record(replay: Replay) -> bytes | None:

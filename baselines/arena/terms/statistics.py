@@ -1,17 +1,12 @@
 """Intervals. Games on one board are not independent, so the board is the unit."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import special
-
-from ..figures.ratings import ratings
 
 Interval = tuple[float | None, float | None]
 
 RESAMPLES = 1000
 LEAST_BOARDS = 4  # With fewer, an interval would say next to nothing.
-_FAINT_PRIOR = 1e-3  # An interval must reach far, for an agent that has won every game.
 _MANY_BOARDS = 20
 _MOST_RESAMPLED = 2000  # boards. With more, a mean is as good as normal.
 
@@ -25,7 +20,7 @@ def score_interval(scored: np.ndarray, played: np.ndarray) -> Interval:
     boards = np.column_stack((scored, played))[played > 0]
     if len(boards) < LEAST_BOARDS:
         return None, None
-    totals, extra = _reweighed(boards, 20 * RESAMPLES)
+    totals, extra = reweighed(boards, 20 * RESAMPLES)
     extra = extra * played.max()
     low, high = ((totals[:, 0] + won * extra) / (totals[:, 1] + extra) for won in (0, 1))
     return float(np.quantile(low, 0.025)), float(np.quantile(high, 0.975))
@@ -49,13 +44,12 @@ def mean_interval(samples: np.ndarray) -> Interval:
     return float(mean - below * error), float(mean + above * error)
 
 
-def grouped_interval(samples: Sequence[tuple[int, float]]) -> Interval:
-    """95% for the mean of (board, value) pairs, where a board may have any number of values."""
-    if not samples:
+def grouped_interval(totals: np.ndarray, counts: np.ndarray) -> Interval:
+    """95% for a mean, from each board's total and its number of values, which may be any."""
+    totals, counts = totals[counts > 0], counts[counts > 0]
+    if not len(counts):
         return None, None
-    boards, values = map(np.array, zip(*samples, strict=True))
-    places = np.unique(boards, return_inverse=True)[1]
-    totals, counts, mean = np.bincount(places, values), np.bincount(places), values.mean()
+    mean = totals.sum() / counts.sum()
     # Each board stands for how far it pulls the mean. With equal counts, that is its own mean.
     return mean_interval(mean + (totals - mean * counts) / counts.mean())
 
@@ -109,37 +103,10 @@ def _widened(mean: float, low: float, high: float, doubt: float) -> tuple[float,
     return float(mean - np.hypot(mean - low, doubt)), float(mean + np.hypot(high - mean, doubt))
 
 
-def _reweighed(boards: np.ndarray, draws: int) -> tuple[np.ndarray, np.ndarray]:
+def reweighed(boards: np.ndarray, draws: int) -> tuple[np.ndarray, np.ndarray]:
     """Sums of the rows under random weights, as in Rubin's bootstrap; and a weight for one more."""
     kinds, counts = np.unique(boards, axis=0, return_counts=True)
     generator, draws = np.random.default_rng(0), min(draws, max(2**21 // len(kinds), RESAMPLES))
     chunks = np.array_split(np.arange(draws), 1 + draws * len(kinds) // 2**21)
     totals = [generator.gamma(counts, size=(len(chunk), len(kinds))) @ kinds for chunk in chunks]
     return np.concatenate(totals), generator.exponential(size=draws)
-
-
-def rating_intervals(wins_by_board: np.ndarray, resamples: int = RESAMPLES) -> list[Interval]:
-    """95% for each rating, from a (boards, agents, agents) array, by a score's method."""
-    boards, agents, _ = wins_by_board.shape
-    if boards < LEAST_BOARDS:
-        return [(None, None)] * agents
-    totals, extra = _reweighed(wins_by_board.reshape(boards, -1), resamples)
-    totals = totals.reshape(-1, agents, agents)
-    games = (wins_by_board + wins_by_board.swapaxes(1, 2)).max(axis=0)
-    rated = ratings(wins_by_board.sum(axis=0))
-    near = ratings(totals, _FAINT_PRIOR, np.tile(rated, (len(totals), 1)))
-
-    def with_a_sweep(agent: int, wins: np.ndarray) -> np.ndarray:
-        """Its ratings with one more board, whose games all go to `wins`, a view of the totals."""
-        before = wins.copy()
-        wins += extra[:, None] * games[agent]
-        found = ratings(totals, _FAINT_PRIOR, near)[:, agent]
-        wins[:] = before
-        return found
-
-    intervals: list[Interval] = []
-    for agent in range(agents):
-        low = np.quantile(with_a_sweep(agent, totals[:, :, agent]), 0.025)
-        high = np.quantile(with_a_sweep(agent, totals[:, agent]), 0.975)
-        intervals.append((float(min(low, rated[agent])), float(max(high, rated[agent]))))
-    return intervals

@@ -1,1 +1,0 @@
-"""Plays each agent in a process of its own. It contains accidents, and is no sandbox."""
