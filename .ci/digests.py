@@ -76,9 +76,28 @@ def tournament():
                 assert agent["forfeits"] == 0, agent
 
 
+def contest():
+    """Of entries: one remembers, one hangs and one hoards."""
+    nearest = "    return int(state.distances[seat].argmin())"
+    acts = {
+        "sound": f"    SEEN.append(seat)\n    assert len(SEEN) == state.steps + 1\n{nearest}",
+        "waits": f"    while state.steps and seat: pass\n{nearest}",
+        "takes": f"    while state.steps and seat: SEEN.append(b'x' * 10**7)\n{nearest}",
+    }
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        for name, body in acts.items():
+            Path(folder, f"{name}.py").write_text(f"SEEN = []\ndef act(state, seat):\n{body}")
+        command = ["tournament", folder, "--games", "1", "--seed", "0", "--memory-limit", "400"]
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            assert main([*command, "--move-timeout", "2", "--json"]) == 0
+    for agent in json.loads(printed.getvalue())["agents"]:
+        print(agent["name"], agent["score"], agent["forfeit_reasons"])
+
+
 if __name__ == "__main__":
     parts = {
-        part.__name__: part for part in (games, some_games, maxmax, agents, readme, tournament)
+        part.__name__: part
+        for part in (games, some_games, maxmax, agents, readme, tournament, contest)
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -175,15 +175,13 @@ def test_one_latex_table_holds_the_whole_card(tmp_path):
     lines = [line.removesuffix(r" \\").split(" & ") for line in text.splitlines() if " & " in line]
     suites = [name for line in lines if line[0] == "method" for name in line[1:]]
     assert text.count(r"\begin{tabular}") == 1 and suites == list(CARD_SUITES)
-    assert [line[:2] for line in lines[1:7]] == [
-        ["", "score"],
-        [r"a\_b \&", f"{mine.score:.3f}"],
-        [r"(95\%)", f"{{[}}{mine.low:.3f}, {mine.high:.3f}{{]}}"],
-        ["(worst)", f"{mine.worst:.3f}"],
-        ["(forfeits)", "2"],
-        ["ppo", f"{mine.score:.3f}"],
-    ]
+    first = [line[:2] for line in lines[2 : [line[0] for line in lines].index("method", 1)]]
+    own = first.index(
+        [r"a\_b \&", f"{mine.score:.3f} {{\\tiny [{mine.low:.3f}, {mine.high:.3f}]}}"]
+    )
+    assert first[own + 1 : own + 3] == [["(worst)", f"{mine.worst:.3f}"], ["(forfeits)", "2"]]
+    assert first[-1][0] == "random" and "edition 2" in text
     figures = [line[1:] for line in lines if line[0] not in ("method", "") and line[0][0] != "("]
-    assert sum(cell != "-" for line in figures for cell in line) == len(card.rows)
+    assert sum("tiny [" in cell for line in figures for cell in line) == len(card.rows)
     stored = next(csv.DictReader((tmp_path / "card.csv").read_text().splitlines(keepends=True)))
     assert stored["by_run"] == "0.25 0.5" and "| worst |" in (tmp_path / "card.md").read_text()

@@ -197,3 +197,13 @@ def test_the_stored_results_of_version_4_open_whole(samples, tmp_path):
         assert game.cost == pytest.approx(list(game.replay().states())[-1].cost)
     with pytest.raises(InputError, match="another agent"):
         run_tournament(["mine=greedy"], **options)
+
+
+@pytest.mark.slow
+def test_one_that_forfeits_every_game_ranks_last_under_a_travel_cost():
+    assert run_tournament([raises, "greedy"], suite="profit-v1", games=6).ranks() == [2, 1]
+
+
+def test_a_baseline_that_refuses_a_plain_game_is_an_error_and_no_forfeit():
+    with pytest.raises(InputError, match="perfect"):
+        run_tournament(["perfect", "greedy"], players=3, games=1)

@@ -21,7 +21,8 @@ def page(request, browser, tmp_path_factory):
 
 
 def test_each_column_is_explained_by_its_own_name(page):
-    headers = page.locator("table").first.locator("th").all_text_contents()[1:]
+    headers = page.locator("table").first.locator("th").all_text_contents()
+    headers.remove("agent")
     columns, settings = (
         each.locator("dt").all_text_contents() for each in page.locator("dl").all()
     )

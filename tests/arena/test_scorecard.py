@@ -103,6 +103,27 @@ def test_a_cost_that_is_far_off_is_written_at_the_edge_of_its_plot(tmp_path):
     assert "4321 →" in (tmp_path / "card.svg").read_text("utf-8")
 
 
+def test_a_payoff_that_is_far_off_is_too(tmp_path):
+    payoffs = {"near": [2.0, 2.1] * 3, "next": [1.0, 1.1] * 3, "far": [-500.0, -502.0] * 3}
+    rows = [make_row(name, "profit-v1", [Trial(each)], 1, False) for name, each in payoffs.items()]
+    Scorecard(rows, []).save(tmp_path / "card.svg")
+    assert "← -501" in (text := (tmp_path / "card.svg").read_text("utf-8")) and text.count("←") == 1
+
+
+def test_baselines_chooses_the_rows_and_a_card_prints_as_a_table(cli):
+    card = run_scorecard(suites="tour-v1", baselines=["greedy", "lns"])
+    assert [line.split()[0] for line in str(card).splitlines()[1:]] == ["method", "lns", "greedy"]
+    out = cli("scorecard", "--suite", "tour-v1", "--baselines", "greedy,lns", "--json")[1]
+    assert json.loads(out) == json.loads(json.dumps(card.to_dict()))
+    assert "did you mean 'greedy'" in cli("scorecard", "--baselines", "gredy")[2]
+
+
+def test_latex_takes_any_label(tmp_path):
+    rows = [make_row("Zoë λ中", "tour-v1", [Trial([1.0, 2.0])], 1, False)]
+    Scorecard(rows, []).save(tmp_path / "card.tex")
+    assert r"Zo\"{e} $\lambda$(U+4E2D) &" in (tmp_path / "card.tex").read_text("ascii")
+
+
 def test_labels_stay_text_in_every_file(tmp_path):
     label = r"=1+1 <b>|_x_ $\bad{%"
     rows = run_scorecard(suites=["tour-v1"]).rows

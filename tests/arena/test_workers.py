@@ -160,3 +160,20 @@ def test_kill_9_changes_no_result(mine, victim):
         # The agent names the file "victim", which has gone since.
         subprocess.run([*command, "rough.db", "--workers", "2", "--assume-same"], check=True)
     assert rows_of("rough.db") == rows_of("calm.db")
+
+
+@pytest.mark.slow
+def test_json_stays_json_and_files_are_written_though_nobody_reads(tmp_path):
+    (tmp_path / "loud.py").write_text(
+        "import atexit, os\nos.write(1, b'hello')\natexit.register(print, 'bye')\n"
+        "class Odd(Exception):\n    __str__ = None\ndef act(state, seat): raise Odd"
+    )
+    main = "from tsc_baselines.cli import main; main()"
+    command = [sys.executable, "-c", main, "tournament", "loud.act", "greedy", "--games", "2"]
+    loud, _ = json.loads(subprocess.check_output([*command, "--json"], cwd=tmp_path))["agents"]
+    assert "raised Odd" in "".join(loud["forfeit_reasons"])
+    with subprocess.Popen(
+        [*command, "--csv", "g.csv"], cwd=tmp_path, stdout=subprocess.PIPE
+    ) as run:
+        run.stdout.close()
+    assert (tmp_path / "g.csv").exists()

@@ -204,6 +204,15 @@ def test_space_plays_and_pauses_after_a_click(button, sample, visit):
     assert shown in (["Play", "Pause", "Play"], ["Pause", "Play", "Pause"])
 
 
+def test_keys_work_after_a_speed_is_chosen_and_a_cost_is_said_in_words(visit):
+    replay = tsc_env.run_game(["greedy"], scenario="tour", objects=3, seed=0).replay
+    page = visit(replay)
+    page.focus("#speed")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("End")
+    assert page.input_value("#speed") == "2" and "the team took" in page.text_content("#verdict")
+
+
 def test_ties_labels_do_not_cover_each_other(visit):
     objects = [[38 * step, 700] for step in range(1, 42)]  # Times over 1,000 make long labels.
     level = board([[0, 700], [0, 700]], objects, size=1600)
@@ -244,7 +253,7 @@ def test_homes_the_time_left_costs_and_shared_ties(visit):
         near = pixels[row - 22 : row + 22, column - 22 : column + 22]
         assert (near == seat_colour(seat)).all(axis=2).sum() > 50
     page.fill("#slider", "0.75")
-    assert page.text_content("#left") == "11 left of 20"
+    assert page.text_content("#left") == "11 left until the deadline, at time 20"
     assert (figures(page, ".score"), figures(page, ".paid")) == ([-3, -3], [4.5, 4.5])
     assert "advantage" not in page.inner_text("main")
     assert page.locator("#ties button").all_text_contents() == ["time 6: object 0, seats 0, 1"]

@@ -91,3 +91,15 @@ def test_a_limit_lowered_in_mid_game_leaves_a_replay_that_plays(tmp_path):
         env.max_cycles = limit
         env.step(dict.fromkeys(env.agents, 21))
     assert len(load_replay(next(tmp_path.iterdir())).moves) == 3
+
+
+def test_a_second_run_with_the_same_seed_keeps_the_first_ones_games(tmp_path):
+    played = []
+    for agent in ("greedy", "random"):
+        env = record_replays(gymnasium.make(ID), tmp_path)
+        env.reset(seed=7)
+        while not env.unwrapped.game.over:
+            env.step(env.unwrapped.action_of(agent))
+        played.append(env.unwrapped.replay)
+    names = "000000-seed-7.json", "000000-seed-7-2.json"
+    assert [load_replay(tmp_path / name) for name in names] == played and played[0] != played[1]
