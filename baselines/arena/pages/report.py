@@ -22,7 +22,7 @@ a { color: #0072b2 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25em .7em; text-align: right; border-bottom: 1px solid #d8dde3;
          white-space: nowrap; vertical-align: top }
-.text { white-space: normal }
+td.text { white-space: normal }
 .wide:not(.fitted) .text { min-width: 10em }
 small { color: #555b63; font-size: 1em }
 .remark { display: block; font-size: .87em }
