@@ -14,7 +14,7 @@ import torch
 from torch import Tensor
 
 from ..agents.ppo.network import Arrays
-from ..agents.ppo.rows import IS_THERE, TO_COME, Entities, X, Y
+from ..agents.ppo.rows import IS_THERE, TO_COME, VALUE_LEFT, Entities, X, Y
 from .games import Game
 from .learner import Learner, Views, actions_of
 
@@ -69,7 +69,6 @@ def play(
     rng: np.random.Generator,
     past: PastSelf | None,
     most_decisions: int,
-    commit: bool = True,
 ) -> Iterator[Stretch]:
     """One game in each place of `env`, in stretches of up to about `most_decisions`."""
     observations, _ = env.reset(seed=training_seed(rng))
@@ -77,7 +76,7 @@ def play(
     draws = torch.Generator(learner.device).manual_seed(int(rng.integers(2**63)))
     playing = np.ones(env.action_space.shape, bool)
     learning = playing.copy() if past is None else ~past.seats
-    keeper = _TargetKeeper() if commit and keeps_targets(game) else None
+    keeper = _TargetKeeper() if keeps_targets(game) else None
     steps: list[Step] = []
     decisions = 0
     while playing.any():
@@ -95,15 +94,16 @@ def play(
         if past is not None and (theirs := deciding & past.seats).any():
             views, log_odds, _ = _judge(learner, game, seen, masks, theirs, past.arrays)
             choices = draw(log_odds, draws) if game.is_compass else log_odds.argmax(dim=1)
-            actions[theirs] = actions_of(choices, views, masks[theirs])
+            actions[theirs] = actions_of(choices.cpu().numpy(), views, masks[theirs])
         deciding &= learning
         if deciding.any():
             views, log_odds, values = _judge(learner, game, seen, masks, deciding)
             choices = draw(log_odds, draws)
-            actions[deciding] = actions_of(choices, views, masks[deciding])
             taken = log_odds.gather(1, choices[:, None])[:, 0]
+            chosen, valued = torch.stack((choices, values)).cpu().numpy()  # One wait for a GPU.
+            actions[deciding] = actions_of(chosen, views, masks[deciding])
             unpaid = np.zeros(playing.shape, np.float32)
-            steps.append(Step(deciding, views, choices, taken, values.cpu().numpy(), unpaid))
+            steps.append(Step(deciding, views, choices, taken, valued, unpaid))
             decisions += len(choices)
         if keeper is not None:
             keeper.note(seen, actions)
@@ -139,7 +139,7 @@ def _judge(
 
 
 def _unit_of_reward(game: Game, env: Any) -> np.ndarray | float:
-    """An observation shows lengths in spans and points as shares, so a value must be in them too."""
+    """An observation shows lengths in spans and points as shares, so a value must be so too."""
     if game.reward is not None:
         return 1.0
     boards = env.as_batch().arrays.game
@@ -156,16 +156,22 @@ class _TargetKeeper:
     """
 
     def __init__(self) -> None:
-        self._targets: np.ndarray | None = None  # (games, learners, 1) places, as complex numbers
-        self._to_come: np.ndarray | None = None
+        # Each is (games, learners, …), from the last step.
+        self._targets: np.ndarray | None = None  # places, as complex numbers; inf for waiting
+        self._header = np.zeros(0)
 
     def keep(self, seen: Entities, masks: np.ndarray, actions: np.ndarray) -> np.ndarray:
-        """Write the `actions` that go on to the targets. Returns who has one."""
+        """Write the `actions` that go on as before. Returns who has one."""
         if self._targets is None:
             return np.zeros(actions.shape, bool)
+        is_same = seen["header"] == self._header
         is_target = (masks[..., :-1] != 0) & (np.abs(_places(seen) - self._targets) < 1e-6)
-        is_kept = is_target.any(axis=-1) & (seen["header"][..., TO_COME] == self._to_come)
-        actions[is_kept] = is_target.argmax(axis=-1)[is_kept]
+        # One who waits goes on until any object comes or goes, if an arrival is sure to end that.
+        is_waiting = np.isinf(self._targets[..., 0]) & is_same[..., VALUE_LEFT]
+        is_waiting &= seen["header"][..., TO_COME] > 0
+        as_before = np.concatenate((is_target, is_waiting[..., None]), axis=-1)
+        is_kept = as_before.any(axis=-1) & is_same[..., TO_COME]
+        actions[is_kept] = as_before.argmax(axis=-1)[is_kept]
         return is_kept
 
     def note(self, seen: Entities, actions: np.ndarray) -> None:
@@ -173,7 +179,7 @@ class _TargetKeeper:
         listed = places.shape[-1]
         self._targets = np.take_along_axis(places, actions[..., None] % listed, axis=-1)
         self._targets[actions == listed] = np.inf
-        self._to_come = seen["header"][..., TO_COME]
+        self._header = seen["header"]
 
 
 def _places(seen: Entities) -> np.ndarray:
