@@ -6,6 +6,7 @@ from scipy import stats
 
 from tsc_baselines import run_scorecard, run_tournament
 from tsc_baselines.arena.figures.comparison import compare_results
+from tsc_baselines.arena.terms.measures import BY_KIND
 from tsc_env import InputError, run_game
 
 ODD = "<b>$mine$"
@@ -28,16 +29,19 @@ def test_what_a_board_does_to_both_cancels_out():
     generator = np.random.default_rng(0)
     second = generator.uniform(100, 900, (1, 300))
     first = second - generator.normal(1, 2, 300)
-    found = compare_results({"a": first, "b": second}, "tour", "cost")
+    found = compare_results({"a": first, "b": second}, "tour", BY_KIND["cost"])
     paired = stats.ttest_rel(first[0], second[0]).confidence_interval()
     assert (found.low, found.high) == pytest.approx(paired, abs=0.04) and found.better == "a"
 
 
 def test_the_boards_that_both_played_count():
     first, second = np.array([[1.0, 2, 4, 50]]), np.array([[2.0, 4, 7]])
-    found = compare_results({"a": first, "b": second}, "tour", "cost")
+    found = compare_results({"a": first, "b": second}, "tour", BY_KIND["cost"])
     assert (found.difference, found.boards, found.low) == (-2, 3, None)
-    assert compare_results({"a": first * np.nan, "b": second}, "tour", "cost").difference is None
+    assert (
+        compare_results({"a": first * np.nan, "b": second}, "tour", BY_KIND["cost"]).difference
+        is None
+    )
 
 
 @pytest.mark.slow

@@ -395,7 +395,7 @@ def test_on_a_phone_a_student_finds_a_lost_game_and_an_error(contest, tmp_path, 
 
 @pytest.mark.slow
 def test_two_teams_of_one_agent_that_share_the_lead_win_in_the_list_and_the_replay(tmp_path):
-    board = {"instance": [[8, 1], [8, 15]], "starts": [[0, 8], [8, 0], [8, 16]], "size": 16}
+    board = {"instance": [[8, 1], [8, 15]], "starts": [[0, 8], [8, 2], [8, 14]], "players": 3}
     found = run_tournament({"a": lambda state, seat: -1, "b": "greedy"}, games=1, **board)
     site.write_site(found, tmp_path)
     for name in ("games-0-1.html", "replay-0.html"):

@@ -205,5 +205,5 @@ def test_one_that_forfeits_every_game_ranks_last_under_a_travel_cost():
 
 
 def test_a_baseline_that_refuses_a_plain_game_is_an_error_and_no_forfeit():
-    with pytest.raises(InputError, match="perfect"):
+    with pytest.raises(InputError, match="cannot be solved"):
         run_tournament(["perfect", "greedy"], players=3, games=1)

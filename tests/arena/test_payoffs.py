@@ -55,7 +55,7 @@ def test_orienteering_ranks_one_team_by_its_points(tmp_path):
     idle, greedy = standings.agents
     assert 0 <= greedy.payoff_low < greedy.payoff == np.mean(points) < greedy.payoff_high
     assert (idle.payoff, standings.ranking(), standings.cross_table[1][0]) == (0, [1, 0], 1)
-    assert tables_of(standings)[0].headers[:3] == ["agent", "points [95%]", "unfinished"]
+    assert tables_of(standings)[0].headers[1:4] == ["agent", "points [95%]", "rating [95%]"]
     write_csv(standings, tmp_path / "games.csv")
     rows = list(csv.DictReader((tmp_path / "games.csv").read_text().splitlines()))
     assert [(row["result"], float(row["payoff"])) for row in rows[1::2]] == [

@@ -172,6 +172,7 @@ def test_json_stays_json_and_files_are_written_though_nobody_reads(tmp_path):
     command = [sys.executable, "-c", main, "tournament", "loud.act", "greedy", "--games", "2"]
     loud, _ = json.loads(subprocess.check_output([*command, "--json"], cwd=tmp_path))["agents"]
     assert "raised Odd" in "".join(loud["forfeit_reasons"])
+    command[4] = "voronoi"
     with subprocess.Popen(
         [*command, "--csv", "g.csv"], cwd=tmp_path, stdout=subprocess.PIPE
     ) as run:

@@ -119,7 +119,8 @@ class Hosts:
             self._blank = process if CAN_FORK else None
             return self._fork(process) if CAN_FORK else process
         except Lost as lost:
-            raise SetUpError(f"a process for an agent ended with status {lost.status}") from None
+            cause = f"status {lost.status}, {lost.__context__!r}"
+            raise SetUpError(f"a process for an agent did not start: {cause}") from None
 
     def _fork(self, origin: Process) -> Process:
         return Process(origin, is_watched=True, megabytes=self._brief.memory_limit)

@@ -82,6 +82,9 @@ class Process:
             answer = self._pipe.recv()
             self._set_running(False)
         except (EOFError, OSError, psutil.Error):
+            if self._job:  # Its pipe closes a moment before it has a status of its own.
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    self._started.wait(1)
             raise Lost(self.close()) from None
         if isinstance(answer, HandedBack):
             raise answer
@@ -90,7 +93,7 @@ class Process:
     def check_memory(self) -> int:
         """The bytes that it really holds, with those of its children. Too many end it."""
         held = 0
-        with contextlib.suppress(psutil.Error):
+        with contextlib.suppress(psutil.Error, OSError):  # It, or a child, may just have ended.
             process = psutil.Process(self.pid)
             held = process.memory_info().rss
             held += sum(child.memory_full_info().uss for child in process.children(recursive=True))
