@@ -110,7 +110,9 @@ class Cluster:
         except (InputError, ChildProcessError):
             raise
         except Exception as error:
-            if self._client.status == "running" and not isinstance(error, OSError | CancelledError):
+            # Dask's executor raises ValueError for a result that is lost while it is fetched.
+            is_lost = isinstance(error, OSError | CancelledError | ValueError)
+            if self._client.status == "running" and not is_lost:
                 raise
             raise InputError(
                 f"lost the Dask scheduler at {self._address}; with --out, the same command resumes "
