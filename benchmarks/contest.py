@@ -30,7 +30,14 @@ def act(state, seat):
     is_bold = DRAWS.random() < {number} / 60 and len(SEEN) < 15 and state.present.sum() > 1
     return int(order[int(is_bold)])
 """
-LATE = "import os, ctypes, time\ndef act(state, seat):\n    if state.steps == 3:\n        {}\n    return 0"
+LATE = """
+import ctypes, os, time
+
+def act(state, seat):
+    if state.steps == 3:
+        {}
+    return 0
+"""
 BROKEN = {
     "syntax": "def act(state, seat)\n",
     "missing": "import no_such_module\nact = None",
