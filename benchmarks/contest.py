@@ -98,14 +98,22 @@ def compare_standings(home: Path) -> None:
     one = standings()
     failed = [agent["name"] for agent in one if agent["forfeits"]]
     print(f"{len(failed)} of {len(one)} entries forfeit: {', '.join(failed)}")
-    print("Two workers give the same standings:", standings("--workers", "2") == one)
+
+    def compare(label: str, others: list[dict]) -> None:
+        print(f"{label} gives the same standings:", others == one)
+        for first, other in zip(one, others, strict=True):
+            if changes := {
+                key: (first[key], other[key]) for key in first if first[key] != other[key]
+            }:
+                print(" ", first["name"], changes)
+
+    compare("A run on two workers", standings("--workers", "2"))
     out = home / "results.db"
     with subprocess.Popen([*command, "--out", str(out)]) as run:
         while run.poll() is None and (not out.exists() or games_in(out) < 400):
             time.sleep(0.2)
         run.kill()
-    label = f"So does a resume after a kill at {games_in(out)} games:"
-    print(label, standings("--out", str(out)) == one)
+    compare(f"A resume after a kill at {games_in(out)} games", standings("--out", str(out)))
 
 
 if __name__ == "__main__":
