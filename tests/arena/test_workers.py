@@ -15,7 +15,7 @@ from tsc_baselines import run_tournament
 
 AGENTS, GAMES = ["random", "voronoi", "greedy"], 8
 MINE = """
-import contextlib, ctypes, os, pathlib, random, signal, sqlite3, sys, time
+import contextlib, ctypes, os, pathlib, random, signal, sqlite3, sys, time, psutil
 
 def raises(state, seat):
     print("this must not reach the JSON")
@@ -63,7 +63,7 @@ def is_killed_once(state, seat):
     if victim.exists() and state.steps == 6 and games_stored() >= 10:
         whom = victim.read_text()
         victim.unlink()
-        os.kill(os.getppid() if whom == "run" else os.getpid(), signal.SIGKILL)
+        os.kill(psutil.Process().parent().ppid() if whom == "run" else os.getpid(), signal.SIGKILL)
     return random.choice(state.present.nonzero()[0].tolist())
 """
 
@@ -160,3 +160,21 @@ def test_kill_9_changes_no_result(mine, victim):
         # The agent names the file "victim", which has gone since.
         subprocess.run([*command, "rough.db", "--workers", "2", "--assume-same"], check=True)
     assert rows_of("rough.db") == rows_of("calm.db")
+
+
+@pytest.mark.slow
+def test_json_stays_json_and_files_are_written_though_nobody_reads(tmp_path):
+    (tmp_path / "loud.py").write_text(
+        "import atexit, os\nos.write(1, b'hello')\natexit.register(print, 'bye')\n"
+        "class Odd(Exception):\n    __str__ = None\ndef act(state, seat): raise Odd"
+    )
+    main = "from tsc_baselines.cli import main; main()"
+    command = [sys.executable, "-c", main, "tournament", "loud.act", "greedy", "--games", "2"]
+    loud, _ = json.loads(subprocess.check_output([*command, "--json"], cwd=tmp_path))["agents"]
+    assert "raised Odd" in "".join(loud["forfeit_reasons"])
+    command[4] = "voronoi"
+    with subprocess.Popen(
+        [*command, "--csv", "g.csv"], cwd=tmp_path, stdout=subprocess.PIPE
+    ) as run:
+        run.stdout.close()
+    assert (tmp_path / "g.csv").exists()
