@@ -83,6 +83,8 @@ def require_same_run(folder: Path, checkpoint: Checkpoint, description: dict[str
 
 def _difference(stored: Any, asked: Any, name: str) -> str:
     """The first, in words."""
+    if name in ("reward", "teacher", "rival") and isinstance(stored, dict):
+        return f"its {name} is {stored['name']}, and this one has other code, options or values"
     if isinstance(stored, dict) and isinstance(asked, dict):
         key = next(key for key in [*stored, *asked] if stored.get(key) != asked.get(key))
         return _difference(stored.get(key), asked.get(key), key)

@@ -1,8 +1,7 @@
 """The kinds of game that a run trains on, from a user's options or suites."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,15 +9,17 @@ import numpy as np
 
 import tsc_env
 from tsc_env import InputError
-from tsc_env.internal.toolbox import Settings, game_settings, is_list, name_of, unfitted
-from tsc_env.kit import Rules, brief
+from tsc_env.internal.toolbox import Settings, game_settings, is_list, labelled, unfitted
+from tsc_env.kit import AgentLike, Rules, brief, real_number
 
+from ..arena.entrants.identity import identify
 from ..arena.terms.boards import board_options, digest_boards, digest_dealt
 from ..arena.terms.measures import Measure, measure_of
 from ..arena.terms.suites import Suite, SuiteLike, find_suite
 from ..arena.tournament import apply_suite
 
 _CHOSEN_FOR_YOU = "mask", "observation", "outcome", "bots", "render_mode"
+_SAMPLE_GAMES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,22 +88,29 @@ class Game:
             "objects": settings.codec.objects,
             "actions": settings.codec.actions,
             "sight": self.sight,
-            "reward": self._describe_reward(),
+            "reward": describe_code(self.reward) if callable(self.reward) else self.reward,
             **board_options(settings, self.options),
             "boards": boards,
         }
 
-    def _describe_reward(self) -> Any:
-        """A function is known by what it pays, which sees an edit wherever that was made."""
-        env = self.env(4, reward=self.reward)  # It refuses a reward that does not suit the game.
-        if not callable(self.reward):
-            return self.reward
-        seen, _ = env.reset(seed=0)
-        paid = hashlib.sha256()
-        for _ in range(min(2 * env.max_cycles, 200)):
-            seen, rewards, *_ = env.step(seen["action_mask"].argmax(axis=-1))
-            paid.update(rewards.astype(np.float32).tobytes())
-        return f"{name_of(self.reward)} {paid.hexdigest()[:8]}"
+    def check_learners_view(self) -> None:
+        """Refuse a reward that does not suit the game, and a sight that leaves a player stuck."""
+        if self.reward is None and self.sight is None:
+            return
+        env = self.env(_SAMPLE_GAMES, reward=self.reward)
+        masks = env.reset(seed=0)[0]["action_mask"]
+        env.step(masks.argmax(axis=-1))
+        is_by_default = not self.is_compass and "actions" not in self.options
+        if self.sight is not None and is_by_default and (masks.sum(axis=-1) == 1).any():
+            raise InputError(
+                f"with sight={self.sight:g} a player may see no object, and with target actions it "
+                "could then only wait. Give actions='compass', with which it can explore"
+            )
+
+
+def describe_code(given: AgentLike) -> dict[str, Any]:
+    """An agent, or a reward, by its code and all that it holds. A file counts wherever it lies."""
+    return {"name": labelled(given)[0].partition(":")[0], **asdict(identify(given))}
 
 
 def games_of(
@@ -115,6 +123,8 @@ def games_of(
             hint = "; give rivals" if name == "bots" else ""
             raise InputError(f"train sets {name} itself, so it cannot be given{hint}")
     learners = {"reward": options.pop("reward", None), "sight": options.pop("sight", None)}
+    if learners["sight"] is not None:
+        learners["sight"] = real_number("sight", learners["sight"])
     if suites is None:
         games = [Game(apply_suite(None, scenario, None, options)[0], options, **learners)]
     elif not is_list(suites) or not len(suites):
@@ -127,6 +137,7 @@ def games_of(
             raise InputError("two of the suites have the same name; each needs its own")
         games = [by_suite[suite] for suite in found]
     for game in games:
+        game.env(1, reward=game.reward)  # It checks the reward's kind and its arguments.
         if game.settings.codec.actions == "heading":
             raise InputError("the network cannot play actions='heading'; use target or compass")
         if game.scenario == "competition" and game.rules.is_one_team:

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from tsc_env import Agent
+from tsc_env import Agent, make_agent
 from tsc_env.internal.toolbox import is_list
+from tsc_env.kit import AgentLike
 
 from ..arena.figures.standings import Standing
+from ..arena.terms.statistics import LEAST_BOARDS
 from ..arena.terms.suites import SUITES
 from ..arena.tournament import run_tournament
 from .games import Game
@@ -18,6 +20,7 @@ from .request import Request
 
 # About how many of the agent's moves a point of the curve takes, and how many the verdict does.
 _MOVES_FOR_A_POINT, _MOVES_FOR_THE_VERDICT = 6_000, 20_000
+_MOST_MOVES = 500_000  # of all the players in a closing match
 _FEWEST_GAMES = 8
 
 
@@ -67,38 +70,54 @@ class _Only:
 
 
 def verdict(request: Request, weights: Path) -> Iterator[str]:
-    """Lines that say how the agent does in each of its games, and how to watch it."""
-    agent = _name_of(request.method, weights)
-    games = request.games[:1] if request.games[0].in_a_round else dict.fromkeys(request.games)
-    for game in games:
-        yield from _beside_baselines(agent, game, request.method)
-    yield f"The agent is {agent}"
-    yield f"To watch it: {_how_to_watch(agent, request.games[0])}"
-
-
-def _beside_baselines(agent: str, game: Game, method: str) -> Iterator[str]:
-    simple = "mmstar" if game.rules.meeting else "voronoi" if game.rules.is_one_team else "greedy"
-    baselines = simple, "ppo"
+    """Lines that say how to watch the agent, and how it does in each of its games."""
+    name = _name_of(request.method, weights)
+    yield f"The agent is {name}"
+    yield f"To watch it: {_how_to_watch(name, request.games[0])}"
+    agent = make_agent(request.method, weights=weights)
     # The master searches, so each of its moves takes as long as a whole game of ppo's.
-    games = _count_games(game, _MOVES_FOR_THE_VERDICT // (20 if method == "master" else 1))
-    where = {"suite": game.suite} if game.suite else {"scenario": game.scenario, **game.options}
-    if game.rules.is_one_team:
-        entrants = {"yours": agent} | {name: name for name in baselines}
-        found = run_tournament(entrants, games=games, **where).agents
-        better = "higher" if game.figure == "payoff" else "lower"
-        yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {better} is better"
-        for standing, figure in zip(found, _figures_of(found, game), strict=True):
-            yield f"  {standing.name:8}{figure}"
+    moves = _MOVES_FOR_THE_VERDICT // (20 if request.method == "master" else 1)
+    for game in request.games[:1] if request.games[0].in_a_round else dict.fromkeys(request.games):
+        judge = _beside_teams if game.rules.is_one_team else _against_rivals
+        yield from judge(agent, game, _count_games(game, moves))
+        if (
+            not game.suite
+            and not game.settings.maker
+            and game.settings.boards[0].objects is not None
+        ):
+            yield "  Those are the boards that it trained on. On others it may do worse."
+
+
+def _beside_teams(agent: Agent, game: Game, games: int) -> Iterator[str]:
+    simple = "mmstar" if game.rules.meeting else "voronoi"
+    better = "higher" if game.figure == "payoff" else "lower"
+    yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {better} is better"
+    found = _play({"yours": agent, simple: simple, "ppo": "ppo"}, game, games)
+    for standing, figure in zip(found, _figures_of(found, game), strict=True):
+        yield f"  {standing.name:8}{figure}"
+
+
+def _against_rivals(agent: Agent, game: Game, games: int) -> Iterator[str]:
+    teams = max(game.rules.teams) + 1
+    on_a_board = (
+        2 if teams == 2 else 2 * teams
+    )  # Each plays alone among the other, from every seat.
+    boards = max(games // on_a_board, LEAST_BOARDS)
+    if boards * on_a_board * game.usual_steps * len(game.rules.teams) > _MOST_MOVES:
+        yield f"{game.name}: a fair match would take long. To play one, use tsc-env match"
         return
-    orders = 2 if max(game.rules.teams) == 1 else 2 * (max(game.rules.teams) + 1)
-    games = orders * max(games // orders, 4)  # Each board is played from every seat.
+    games = boards * on_a_board
     meaning = "higher is better" if game.figure == "payoff" else "0.5 is even"
     yield f"{game.name}: {game.figure} [95% interval] in {games} games; {meaning}"
-    for name in baselines:
-        found = run_tournament({"yours": agent, name: name}, games=games, **where).agents
-        yours, theirs = _figures_of(found, game)
+    for name in ("greedy", "ppo"):
+        yours, theirs = _figures_of(_play({"yours": agent, name: name}, game, games), game)
         beside = f", where {name} has {theirs}" if game.figure == "payoff" else ""
         yield f"  against {name:8}{yours}{beside}"
+
+
+def _play(entrants: dict[str, AgentLike], game: Game, games: int) -> list[Standing]:
+    where = {"suite": game.suite} if game.suite else {"scenario": game.scenario, **game.options}
+    return run_tournament(entrants, games=games, **where).agents
 
 
 def _figures_of(found: list[Standing], game: Game) -> list[str]:
@@ -113,7 +132,8 @@ def _count_games(game: Game, moves: int) -> int:
 
 def _name_of(method: str, weights: Path) -> str:
     path = weights.as_posix()
-    return f'{method}:weights="{path}"' if "," in path else f"{method}:weights={path}"
+    quote = "" if "," not in path else "'" if '"' in path else '"'
+    return f"{method}:weights={quote}{path}{quote}"
 
 
 def _how_to_watch(agent: str, game: Game) -> str:

@@ -50,8 +50,8 @@ def carry_out(
     if folder and (old := files.read_checkpoint(folder)) and old["version"] < files.VERSION:
         request = carried_over(old, folder, request, has_game)
         folder = folder / INNER_FOLDER
+    description = request.describe()  # first, since a user's agent may change as it is tried
     request.check()
-    description = request.describe()
     name = request.games[0].name if request.method == "ppo" else request.method
     folder = folder or files.usual_folder(name, description)
 

@@ -7,7 +7,7 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
-from tsc_env import InputError
+from tsc_env import InputError, make_agent
 
 from ..agents.array_files import write_arrays
 from ..agents.ppo.weights import FORMAT
@@ -43,7 +43,8 @@ def _ppo(old: Checkpoint, folder: Path, request: Request, has_game: bool) -> Req
     scenario = old["settings"]["scenario"]
     usual = {"objective": "distance"} if scenario == "dispatch" else {}  # as it was then
     boards = [usual | board for share, board in old["settings"]["boards"] if share]
-    games = [game for board in boards for game in games_of(scenario, None, board)]
+    learners = {"reward": request.games[0].reward, "sight": request.games[0].sight}
+    games = [game for board in boards for game in games_of(scenario, None, board | learners)]
     labels = {
         "format": FORMAT,
         "version": old["version"],
@@ -54,7 +55,7 @@ def _ppo(old: Checkpoint, folder: Path, request: Request, has_game: bool) -> Req
     teacher.parent.mkdir(exist_ok=True)
     write_arrays(teacher, labels | {name: each.numpy() for name, each in old["network"].items()})
     games = list(request.games) if has_game else games
-    return replace(request, games=games, teacher=f'ppo:weights="{teacher}"')
+    return replace(request, games=games, teacher=make_agent("ppo", weights=teacher))
 
 
 def _master(old: Checkpoint, folder: Path, request: Request) -> Request:

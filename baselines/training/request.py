@@ -2,15 +2,13 @@
 
 import importlib.util
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from tsc_env import InputError, make_agent
-from tsc_env.internal.toolbox import labelled
 from tsc_env.kit import AgentLike
 
-from ..arena.entrants.identity import identify
-from .games import Game
+from .games import Game, describe_code
 
 METHODS = "ppo", "master"
 
@@ -29,8 +27,8 @@ class Request:
         return {
             "method": self.method,
             "games": [game.describe() for game in self.games],
-            "rivals": list(map(_describe_agent, self.rivals)),
-            "teacher": None if self.teacher is None else _describe_agent(self.teacher),
+            "rivals": list(map(describe_code, self.rivals)),
+            "teacher": None if self.teacher is None else describe_code(self.teacher),
             "seed": self.seed,
             **{name: self.sizes.get(name) for name in ("width", "depth", "nearest")},
         }
@@ -45,6 +43,8 @@ class Request:
         kinds_of_action = {game.is_compass for game in self.games if not game.rules.meeting}
         if len(kinds_of_action) > 1:
             raise InputError("one network cannot play some games by target and others by compass")
+        for game in dict.fromkeys(self.games):
+            game.check_learners_view()
         for rival in self.rivals:
             _try_out(rival, races)
         if self.teacher is not None:
@@ -80,8 +80,3 @@ def _try_out(given: AgentLike, games: Sequence[Game]) -> None:
         agent = make_agent(given)
         agent.reset(opening, opening.rules.teammates(0), 0)
         agent.act(opening, 0)
-
-
-def _describe_agent(agent: AgentLike) -> dict[str, Any]:
-    """A file counts by what it holds, so a run's folder can be moved."""
-    return {"name": labelled(agent)[0].partition(":")[0], **asdict(identify(agent))}

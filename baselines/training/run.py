@@ -66,12 +66,12 @@ def train(
     if not is_list(rivals):
         raise InputError(f"rivals must be a list of agents; got {brief(rivals)}")
     sizes = {"width": width, "depth": depth, "nearest": nearest}
-    has_game = scenario or suites is not None or any(each is not None for each in options.values())
+    given = {name for name, value in options.items() if value is not None}
+    has_game = scenario is not None or suites is not None or bool(given - {"reward", "sight"})
+    is_masters_mix = method == "master" and not has_game and not given
     request = Request(
         method=method,
-        games=masters_games()
-        if method == "master" and not has_game
-        else games_of(scenario, suites, options),
+        games=masters_games() if is_masters_mix else games_of(scenario, suites, options),
         rivals=list(rivals),
         teacher=teacher,
         seed=seed_number(seed),
@@ -81,7 +81,7 @@ def train(
     require_torch()
     from .loop import carry_out
 
-    weights = carry_out(request, bool(has_game), budget, out, device, quiet)
+    weights = carry_out(request, has_game, budget, out, device, quiet)
     return make_agent(method, weights=weights)
 
 

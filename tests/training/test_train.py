@@ -85,17 +85,22 @@ def test_a_teacher_is_imitated(monkeypatch):
     assert np.mean([agent.act(s, 0) == farthest(s, 0) for s in states if s.present.sum() > 1]) > 0.7
 
 
-def test_rivals_are_met():
+def test_a_teacher_takes_a_fifth_of_a_small_budget_and_one_with_nothing_to_teach_is_named():
+    train(steps=3000, teacher="voronoi", out="run", **TINY)
+    assert torch.load("run/checkpoint.pt")["trainer"]["descents"] > 0
+    with pytest.raises(InputError, match="nothing to imitate"):
+        train(steps=3000, teacher=lambda state, seat: (1.5, 1.5), **TINY)
+
+
+def test_rivals_are_met(monkeypatch):
     asked = []
 
     def rival(state, seat):
         asked.append(seat)
         return WAIT
 
-    monkeypatched = replace(ppo.ON_CPU, decisions=50, minibatch=50)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ppo, "ON_CPU", monkeypatched)
-        train(steps=1500, rivals=[rival], out="run", **TINY)
+    monkeypatch.setattr(ppo, "ON_CPU", replace(ppo.ON_CPU, decisions=50, minibatch=50))
+    train(steps=1500, rivals=[rival], out="run", **TINY)
     assert min(asked.count(0), asked.count(1)) > 20
 
 
@@ -112,8 +117,7 @@ def test_each_learner_is_paid_its_own_result(scenario, options):
     (game,) = games_of(scenario, None, options)
     learner = Learner(Network(8, 1), torch.device("cpu"), (0, 0))
     env = game.env(1, reward=rollout.reward_for(game))
-    recorder = tsc_env.record_replays(env, "replays")
-    (stretch,) = rollout.play(learner, game, recorder, np.random.default_rng(1), None, 10**9)
+    (stretch,) = rollout.play(learner, game, env, np.random.default_rng(1), None, 10**9)
     first = stretch.steps[0]
     returns = ppo.estimate_advantages(stretch, scale=1.0, trace=1.0)[0] + first.values
 
@@ -136,7 +140,7 @@ def test_a_long_game_is_learned_in_stretches(monkeypatch):
 @pytest.mark.parametrize(
     "options",
     [
-        {"actions": "compass", "sight": 5, "wall_density": 0.2, "teacher": "greedy"},
+        {"actions": "compass", "sight": np.int64(5), "wall_density": 0.2, "teacher": "greedy"},
         {
             "teams": [0, 1, 0, 1],
             "home": "start",
@@ -170,14 +174,14 @@ def test_a_suites_own_boards_are_never_trained_on():
 def test_the_command_trains_on_suites_reports_and_says_how_to_watch(cli):
     sys.modules["suites_of_a_test"] = sys.modules[__name__]
     flags = "--suite", "endgame-v1", "--suite", "suites_of_a_test.SMALL_TOUR", "--steps", 6000
-    status, out, err = cli("train", *flags, "--width", 8, "--out", "my run")
+    status, out, err = cli("train", *flags, "--width", 8, "--out", 'my, "run"')
     assert status == 0 and "steps; score against greedy" in err
     assert len(re.findall(r"\d \[\d.*, \d.*\]", out)) == 5
     assert all(word in out for word in ("endgame-v1", "against ppo", "small-tour", "voronoi"))
-    rows = list(csv.reader(Path("my run/curve.csv").read_text().splitlines()))
+    rows = list(csv.reader(Path('my, "run"/curve.csv').read_text().splitlines()))
     assert rows[0] == ["steps", "seconds", "score against greedy"] and int(rows[-1][0]) >= 6000
-    assert Path("my run/curve.png").read_bytes().startswith(b"\x89PNG")
-    assert cli(*shlex.split(out.partition("To watch it: tsc-env ")[2]))[0] == 0
+    assert Path('my, "run"/curve.png').read_bytes().startswith(b"\x89PNG")
+    assert cli(*shlex.split(re.findall("To watch it: tsc-env (.*)", out)[0]))[0] == 0
     assert Path("game.html").exists()
 
 
@@ -188,7 +192,9 @@ def test_the_command_to_watch_repeats_the_games_flags(cli):
     flags = "--teams", "0,1,0", "--size", "9x12", "--starts", "0,0 8,8 3,3", "--objects", 5
     _, out, _ = cli("train", *flags, "--minutes", 0.001, "--width", 8)
     assert (
-        cli(*shlex.split(out.partition("To watch it: tsc-env ")[2]), "--replay", "game.json")[0]
+        cli(*shlex.split(re.findall("To watch it: tsc-env (.*)", out)[0]), "--replay", "game.json")[
+            0
+        ]
         == 0
     )
     board = tsc_env.load_replay("game.json").board
@@ -226,26 +232,30 @@ def test_it_leaves_torch_as_it_found_it():
 
 
 def test_each_run_has_its_own_folder_and_none_is_overwritten():
-    def reward(before, after):
-        return after.scores - before.scores
+    def fining(fine):
+        """It differs only in a step in which a player idles, and is partly random."""
+        return lambda before, after: (
+            after.scores
+            - before.scores
+            - fine * (after.travelled == before.travelled)
+            + time.time() % 0.01
+        )
 
-    first = train(steps=1, reward=reward, **TINY)
-    assert train(steps=1, **TINY).files != first.files
+    same = TINY | {"reward": fining(0)}
+    first = train(steps=1, **same)
+    assert train(steps=1, **TINY | {"reward": fining(0)}).files == first.files
+    assert train(steps=1, **TINY | {"reward": fining(5)}).files != first.files
     out = first.files[0].parent
     before = files_in(out)
-
-    def reward(before, after):
-        return after.travelled - before.travelled
-
     for changes, cause in [
-        ({"reward": reward}, "its reward is"),
+        ({"reward": fining(5)}, "its reward is <lambda>, and this one has other code"),
         ({"objects": 7}, "its max_cycles is 44"),
         ({"size": 9}, "it has other boards"),
-        ({"method": "master", "width": None, "depth": None}, "its method is 'ppo'"),
+        ({"rivals": ["greedy"]}, "it has 0 rivals"),
+        ({"method": "master", "width": None, "depth": None, "reward": None}, "its method is 'ppo'"),
     ]:
-        same = {} if "method" in changes else {"reward": lambda old, new: new.scores - old.scores}
-        with pytest.raises(InputError, match=f"holds another run: {cause}|its reward"):
-            train(steps=1, out=out, **TINY | same | changes)
+        with pytest.raises(InputError, match=f"holds another run: {cause}"):
+            train(steps=1, out=out, **same | changes)
     assert files_in(out) == before
 
     with folder.claimed(Path("busy")), pytest.raises(InputError, match="another training"):
@@ -272,6 +282,7 @@ def test_each_run_has_its_own_folder_and_none_is_overwritten():
         ("--scenario tour --rival greedy", "no seat for a rival"),
         ("--scenario tour --teacher master", "one team alone"),
         ("--suite tour-v1 --objects 3", "a suite fixes"),
+        ("--sight 2", "Give actions='compass'"),
         ("--players 1", "needs two teams"),
         ("--width 100000", "width must be"),
         ("--device tpu", "device must be"),
@@ -292,7 +303,7 @@ def test_an_old_run_teaches_the_new_network_and_stays_whole(samples, version):
     shutil.copy(samples / f"weights-v{version}.npz", "old/weights.npz")
     before, old = files_in("old"), torch.load("old/checkpoint.pt")
     for steps in (1, 8000):  # The second call resumes the first.
-        agent = train(steps=steps, out="old", width=8, quiet=True)
+        agent = train(steps=steps, out="old", width=8, sight=200, quiet=True)
     assert files_in("old") == before and agent.files == [Path("old/continued/weights.npz")]
     teacher = load_weights("old/continued/teacher.npz")
     assert teacher.version == version
