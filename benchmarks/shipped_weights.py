@@ -75,7 +75,7 @@ MEETINGS = [
 ]
 ON_A_GPU = {"minutes": 15.5, "device": "cuda"}
 RUNS = {
-    "small": {"suites": RACES, "width": 24, "depth": 2, "nearest": 24, **ON_A_GPU},
+    "small": {"suites": RACES, "width": 24, "depth": 2, "steps": 24_000_000, "device": "cpu"},
     "large": {"suites": RACES, "nearest": 46, **ON_A_GPU},
     "tours": {"suites": TOURS, **ON_A_GPU},
     "homes": {"suites": HOMES, "nearest": 99, "teacher": OldHomes, **ON_A_GPU},
