@@ -1,5 +1,6 @@
 """A folder of agents, each in a process of its own, and the site of their tournament."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -7,7 +8,7 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import PureWindowsPath
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -233,6 +234,109 @@ def act(state, seat):
     slow = f"import time\ndef act(state, seat):\n    time.sleep(0.2)\n    return {NEAREST}"
     found = run_tournament(folder_of(tmp_path, a=ticking, b=slow), games=1, objects=6, seed=0)
     assert found.played[0][1].moves[0] > 1 and not found.played[0][1].faults
+
+
+ONE_CORE = "import os, sys, time\nos.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+CROWD = """
+while True:
+    if not os.path.exists(sys.argv[1]):
+        time.sleep(0.01)
+"""
+THINKER = """
+def act(state, seat):
+    if state.steps == 1 and seat == 0:
+        open("busy", "w").close()
+        began, until = time.perf_counter(), time.process_time() + 0.2
+        while time.process_time() < until:
+            pass
+        print(time.perf_counter() - began)
+        os.remove("busy")
+    return int(state.distances[seat].argmin())
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not Path("/proc/self/schedstat").exists(), reason="only Linux tells")
+def test_an_entry_is_not_charged_for_the_time_that_others_have_its_core(tmp_path):
+    folder = folder_of(tmp_path, a=ONE_CORE + THINKER)
+    command = [sys.executable, "-S", "-c", ONE_CORE + CROWD, folder / "busy"]
+    with contextlib.ExitStack() as crowd:
+        for _ in range(6):  # Linux may share a core out by session.
+            other = crowd.enter_context(subprocess.Popen(command, start_new_session=True))
+            crowd.callback(other.kill)
+        _, game = run_tournament([folder, "greedy"], games=1, move_timeout=0.3).played[0]
+    assert game.faults == {}
+    assert float(game.logs[0]) > 0.8  # By the wall clock it overran, and its grace too.
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it forks")
+def test_making_room_for_an_entry_ends_none_that_is_playing(tmp_path):
+    # The worker opens this agent, which leaves it no room to keep any entry loaded.
+    class Cramped:
+        def __setstate__(self, _):
+            sys.modules["tsc_baselines.arena.playing.isolation"]._KEPT_BYTES = -1
+
+        def __getstate__(self):
+            return True
+
+        def act(self, state, seat):
+            return 0
+
+    source = f"open('loads', 'a').write('.')\ndef act(state, seat): return {NEAREST}"
+    folder = folder_of(tmp_path, a=source, b=source, c=source)
+    standings = run_tournament([folder, Cramped()], games=1, objects=3)
+    assert [agent.forfeit_reasons for agent in standings.agents] == [{}] * 4
+    assert len((folder / "loads").read_text()) > 3
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it sends signals")
+def test_compiling_is_free_and_a_hang_after_it_is_ended_and_shown(tmp_path):
+    source = """
+import time
+from numba.core.compiler_lock import global_compiler_lock
+
+def act(state, seat):
+    if state.steps == 1 and seat == 1:
+        with global_compiler_lock:
+            time.sleep(1)
+    if state.steps == 2 and seat == 1:
+        with global_compiler_lock:
+            pass
+        time.sleep(999)
+    return 0
+"""
+    folder = folder_of(tmp_path, mine=source)
+    _, game = run_tournament([folder, "greedy"], games=1, move_timeout=0.1).played[0]
+    assert (game.faults, game.moves[1]) == ({1: "overran the move timeout"}, 3)
+    assert 'File "mine.py", line 12 in act' in game.logs[1]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="it forks")
+def test_an_entry_is_not_charged_for_the_memory_of_its_other_teams(tmp_path):
+    source = """
+print("loaded", file=open("loads", "a"), flush=True)
+HELD = []
+# So that the loaded entry is looked at, whenever it is forked.
+import os, time
+os.register_at_fork(after_in_parent=lambda: time.sleep(0.06))
+
+def act(state, seat):
+    return int(state.distances[seat].argmin())
+
+class Agent:
+    act = staticmethod(act)
+
+    def reset(self, state, seats, seed):
+        HELD.append(b"x" * 220 * 2**20)
+"""
+    folder = folder_of(tmp_path, mine=source)
+    options = {"players": 4, "objects": 4, "memory_limit": 400}
+    standings = run_tournament([folder, "greedy"], games=2, **options)
+    assert standings.agents[0].forfeits == 0
+    assert (folder / "loads").read_text() == "loaded\n"
 
 
 @pytest.mark.slow

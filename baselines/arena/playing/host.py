@@ -23,7 +23,6 @@ from .serving import CAN_FORK
 from .stopwatch import Stopwatch
 
 CHANGING = "game", "players", "worth", "distances"  # the arrays of a state that a step changes
-_GRACE_SECONDS = 0.1
 
 
 class Host:
@@ -31,7 +30,7 @@ class Host:
 
     def __init__(self, sample: State | None) -> None:
         """A `sample` loads the game's kernels, which every fork would otherwise load anew."""
-        self._stopwatch = Stopwatch(bytearray(1), _GRACE_SECONDS, report=sys.stderr.fileno())
+        self._stopwatch = Stopwatch()
         if sample is not None:
             for name in dir(sample):
                 getattr(sample, name)
@@ -53,7 +52,7 @@ class Host:
         gc.freeze()
         process = psutil.Process()
         if CAN_FORK and process.num_threads() > 1:
-            time.sleep(0.05)  # The stopwatch's own thread may not quite have ended.
+            time.sleep(0.05)  # A thread that it has joined may not quite have ended.
         return CAN_FORK and process.num_threads() == 1 and not process.children()
 
     def show(self, opening: State, seed: int) -> None:

@@ -9,28 +9,24 @@ import math
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from tsc_env import State
-from tsc_env.kit import AgentLike, Move
+from tsc_env.kit import AgentLike
 
 from ..entrants.entries import Entry
-from ..entrants.identity import Identity
 from ..terms.outcome import OVERRAN
 from .brief import Brief, Parcel
 from .faults import Forfeit, SetUpError, crashed
-from .host import CHANGING, Host
+from .host import Host
 from .processes import MEGABYTE, Lost, Process
 from .serving import CAN_FORK
-from .stopwatch import TIMED_OUT
 
 USUAL_SECONDS, USUAL_MEGABYTES = 1.0, 2048  # the limits, unless others are given
 FIRST_MOVE_SECONDS = 5.0  # more than for other moves, for what it loads on first use
 _LOADING_SECONDS = 30.0  # more than for a move
-_COMPILING_SECONDS = 300.0  # The agent's process does not count them, so here they are allowed for.
 _KEPT_BYTES = 4096 * MEGABYTE  # for all the loaded agents of a worker that wait for a game
 _ENVIRONMENT = {
     # Each thread of a numerical library takes a core from others, and does not survive a fork.
@@ -65,6 +61,7 @@ class Hosts:
                 return process
             self._make_room()
             self._loaded[name] = process, process.check_memory() - before
+            process.megabytes = None  # Or it would be charged for its forks, which have their own.
             self.printed[name] = self.log_of(name, process)
             return self._fork(process)
         except (Lost, Forfeit) as fault:
@@ -72,13 +69,12 @@ class Hosts:
             self.printed[name] = self.log_of(name, process)
             raise fault if isinstance(fault, Forfeit) else self._forfeit_for(fault) from None
 
-    def ask(self, process: Process, method: str, seconds: float, *arguments: Any) -> Any:
-        began = time.perf_counter()
+    def ask(
+        self, process: Process, method: str, *arguments: Any, seconds: float = _LOADING_SECONDS
+    ) -> Any:
         try:
-            return process.ask(method, *arguments, seconds=seconds + _COMPILING_SECONDS)
+            return process.ask(method, *arguments, seconds=seconds)
         except Lost as lost:
-            if lost.status == TIMED_OUT and time.perf_counter() - began > seconds:
-                lost.status = None
             raise self._forfeit_for(lost) from None
 
     def log_of(self, name: str, process: Process) -> str:
@@ -96,10 +92,11 @@ class Hosts:
     def _load(self, process: Process, name: str) -> bool:
         seconds = min(self.seconds + _LOADING_SECONDS, 1e6)
         # A baseline remembers nothing, so it may load its kernels by a move before it is forked.
-        is_ours = _is_a_baseline(self._agents[name], self._brief.identities[name])
+        is_ours = isinstance(self._agents[name], str) and not self._brief.identities[name].contents
         sample = self._sample() if is_ours and CAN_FORK else None
+        parcel = self._brief.agents[name]
         try:
-            can_fork = self.ask(process, "load", seconds, self._brief.agents[name], seconds, sample)
+            can_fork = self.ask(process, "load", parcel, seconds, sample, seconds=seconds)
         except Forfeit as fault:
             if str(fault) == OVERRAN:
                 raise Forfeit(f"took more than {seconds:g} s to load") from None
@@ -127,8 +124,9 @@ class Hosts:
 
     def _make_room(self) -> None:
         """The newest go first. Games come pair after pair, so that reloads the fewest."""
-        while len(self._loaded) > 1 and sum(n for _, n in self._loaded.values()) > _KEPT_BYTES:
-            self._loaded.popitem()[1][0].close()
+        for name, (process, _) in reversed(list(self._loaded.items())):
+            if not process.forks and sum(n for _, n in self._loaded.values()) > _KEPT_BYTES:
+                self._loaded.pop(name)[0].close()
 
 
 def makes_an_agent(file: Path) -> bool:
@@ -140,58 +138,6 @@ def makes_an_agent(file: Path) -> bool:
     ):
         parcel = Parcel.of(file.name, Entry(Path(shutil.copy(file, folder))))
         process.ask("hold", Host, None)
-        process.ask("load", parcel, _LOADING_SECONDS, None, seconds=_COMPILING_SECONDS)
+        process.ask("load", parcel, _LOADING_SECONDS, None, seconds=_LOADING_SECONDS)
         return True
     return False
-
-
-def _is_a_baseline(agent: AgentLike, identity: Identity) -> bool:
-    return isinstance(agent, str) and not identity.contents
-
-
-class Isolated:
-    """One team's agent for one game. Its methods return an answer, and the seconds that it took."""
-
-    def __init__(self, hosts: Hosts, name: str, first_move_seconds: float) -> None:
-        self._hosts, self._name, self._extra_seconds = hosts, name, first_move_seconds
-        self.process: Process | None = None
-
-    def reset(self, state: State, seats: tuple[int, ...], seed: int) -> tuple[None, float]:
-        self.process = self._hosts.start(self._name)
-        self._shown = _without_secrets(state)
-        self._hosts.ask(self.process, "show", _LOADING_SECONDS, state, seed)
-        return self._timed("reset", seats, seed)
-
-    def act(self, state: State, seat: int) -> tuple[Move, float]:
-        shown, self._shown = self._shown, _without_secrets(state)
-        news: Any = None
-        if state.instance is not shown.instance:
-            news = state.instance, state.arrays
-        elif state is not shown:
-            news = [getattr(state.arrays, name).tobytes() for name in CHANGING]
-        answer = self._timed("act", seat, news)
-        self._extra_seconds = 0.0
-        return answer
-
-    def end(self) -> str:
-        """Returns what it printed."""
-        if self.process is None:
-            return ""
-        self.process.close()
-        return self._hosts.log_of(self._name, self.process)
-
-    def _timed(self, method: str, *arguments: Any) -> tuple[Any, float]:
-        assert self.process is not None
-        seconds = self._hosts.seconds + self._extra_seconds
-        answer, took = self._hosts.ask(self.process, method, seconds, seconds, *arguments)
-        self._extra_seconds = max(self._extra_seconds - max(took - self._hosts.seconds, 0), 0)
-        return answer, took
-
-
-def _without_secrets(state: State) -> State:
-    """With the game's seed, an agent could deal the board again and see what is yet to appear.
-
-    The state is already the agent's own copy.
-    """
-    state.arrays.game["seed"] = state.arrays.game["random"] = 0
-    return state

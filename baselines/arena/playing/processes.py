@@ -18,12 +18,15 @@ from typing import IO, Any
 
 import psutil
 
-from .serving import CAN_FORK, HandedBack
+from .serving import CAN_FORK, Compiling, HandedBack
+from .stopwatch import seconds_kept_waiting
 from .windows import Job, handing_down
 
 MEGABYTE = 2**20
 LOG_BYTES = 4096  # Of what a process prints, this much of the end is kept.
 _BETWEEN_LOOKS = 0.05  # seconds of its running, after which its memory and its log are looked at
+_GRACE_SECONDS = 0.5  # for the way to and fro. The process itself times a call exactly.
+_COMPILING_SECONDS = 300.0  # more for a call, in numba's compiler
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
     f"from {__package__}.serving import serve; serve(int(sys.argv[2]))"
@@ -51,10 +54,12 @@ class Process:
         megabytes: int | None = None,
         environment: Mapping[str, str] | None = None,
     ) -> None:
-        self._origin, self._megabytes = origin, megabytes
+        self._origin, self.megabytes = origin, megabytes
         self._log = tempfile.TemporaryFile(buffering=0) if is_watched else None  # noqa: SIM115
         self._until_look, self._status = _BETWEEN_LOOKS, 0
         self.is_open, self.printed, self.pid = True, "", 0
+        self.forks = 0  # Those that are open. The system would hang up on them if it ended first.
+        self._has_children = False
         self._pipe, theirs = Pipe()
         try:
             with theirs:
@@ -65,21 +70,21 @@ class Process:
             self.pid = self._pipe.recv()
         except (Lost, EOFError, OSError):
             raise Lost(self.close()) from None
+        if origin:
+            origin.forks += 1
         self._job = None if CAN_FORK else Job(self.pid)
         self._set_running(False)
 
     def ask(
         self, method: str, *arguments: Any, seconds: float = math.inf, handles: tuple[int, ...] = ()
     ) -> Any:
-        """Raises what the method hands back, or `Lost` if no answer comes within `seconds`."""
+        """Raises what the method hands back, or `Lost` if it takes `seconds` of its own time."""
         try:
             self._set_running(True)
             self._pipe.send((method, arguments))
             for handle in handles:
                 reduction.send_handle(self._pipe, handle, self.pid)
-            if self._log:
-                self._watch(seconds)
-            answer = self._pipe.recv()
+            answer = self._answer_within(seconds) if self._log else self._pipe.recv()
             self._set_running(False)
         except (EOFError, OSError, psutil.Error):
             if self._job:  # Its pipe closes a moment before it has a status of its own.
@@ -96,8 +101,10 @@ class Process:
         with contextlib.suppress(psutil.Error, OSError):  # It, or a child, may just have ended.
             process = psutil.Process(self.pid)
             held = process.memory_info().rss
-            held += sum(child.memory_full_info().uss for child in process.children(recursive=True))
-        if self._megabytes and held > self._megabytes * MEGABYTE:
+            children = process.children(recursive=True)
+            self._has_children = bool(children)
+            held += sum(child.memory_full_info().uss for child in children)
+        if self.megabytes and held > self.megabytes * MEGABYTE:
             self.close()
             raise Lost(None, is_too_big=True)
         return held
@@ -130,6 +137,7 @@ class Process:
         self.is_open = False
         self._pipe.close()
         if self._origin and self.pid:
+            self._origin.forks -= 1
             with contextlib.suppress(Lost):
                 self._status = self._origin.ask("reap", self.pid)
         elif hasattr(self, "_started"):
@@ -140,11 +148,25 @@ class Process:
             self._log.close()
         return self._status
 
-    def _watch(self, seconds: float) -> None:
-        """Wait for its answer. From here, a look needs nothing of the process, such as its GIL."""
-        last = time.perf_counter()
-        deadline, has_answered = last + seconds, False
-        while not has_answered:
+    def _answer_within(self, seconds: float) -> Any:
+        left = {
+            Compiling(False): seconds + _GRACE_SECONDS,
+            Compiling(True): seconds + _COMPILING_SECONDS,
+        }
+        message = Compiling(False)
+        while isinstance(message, Compiling):
+            left[message] -= self._watch(left[message])
+            message = self._pipe.recv()
+        return message
+
+    def _watch(self, seconds: float) -> float:
+        """Wait for a message, and return how much of its own time that took.
+
+        From here, a look needs nothing of the process, such as its GIL.
+        """
+        began = last = time.perf_counter()
+        waited = seconds_kept_waiting(self.pid)
+        while True:
             has_answered = self._pipe.poll(self._until_look)
             now = time.perf_counter()
             self._until_look -= now - last
@@ -153,7 +175,15 @@ class Process:
                 self._until_look = _BETWEEN_LOOKS
                 self.read_log()
                 self.check_memory()
-            if now > deadline and not has_answered:
+            taken = now - began
+            if not self._has_children:  # It may be they who keep it waiting.
+                taken -= seconds_kept_waiting(self.pid) - waited
+            if has_answered:
+                return taken
+            if taken > seconds:
+                if CAN_FORK:  # Its log then shows where it hung.
+                    os.kill(self.pid, signal.SIGUSR2)
+                    self._pipe.poll(_GRACE_SECONDS)
                 self.close()
                 raise Lost(None)
 

@@ -18,7 +18,9 @@ from ..terms.schedule import GameKey, board_seed
 from .brief import Brief
 from .draws import private_seed, seed_globals
 from .faults import Forfeit, SetUpError, illegal, raised, where
-from .isolation import FIRST_MOVE_SECONDS, Hosts, Isolated
+from .host import CHANGING
+from .isolation import FIRST_MOVE_SECONDS, Hosts
+from .processes import Process
 from .stopwatch import Stopwatch
 
 _WARM_UP_STEPS = 4
@@ -224,25 +226,58 @@ class _IsolatedAgent(_TimedAgent):
 
     def __init__(self, referee: Referee, name: str, team: int) -> None:
         super().__init__(referee, name, team, None)
-        self._isolated = Isolated(referee.hosts, name, referee.first_move_seconds)
+        self._hosts, self._name = referee.hosts, name
+        self._extra_seconds = referee.first_move_seconds
+        self._process: Process | None = None
         self.fault = referee.barred.get(name, "")
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
-        self._asked(self._isolated.reset, state, seats, seed)
+        try:
+            self._process = self._hosts.start(self._name)
+            self._shown = _without_secrets(state)
+            self._hosts.ask(self._process, "show", state, seed)
+        except Forfeit as fault:
+            self._forfeit(str(fault))
+        self._asked("reset", seats, seed)
 
     def end(self) -> str:
-        return self._isolated.end()
+        if self._process is None:
+            return ""
+        self._process.close()
+        return self._hosts.log_of(self._name, self._process)
 
     def _move(self, state: State, seat: int) -> Any:
-        return self._asked(self._isolated.act, state, seat)
+        shown, self._shown = self._shown, _without_secrets(state)
+        news: Any = None
+        if state.instance is not shown.instance:
+            news = state.instance, state.arrays
+        elif state is not shown:
+            news = [getattr(state.arrays, name).tobytes() for name in CHANGING]
+        move = self._asked("act", seat, news)
+        self._extra_seconds = 0.0
+        return move
 
-    def _asked(self, call: Callable[..., tuple[Any, float]], *arguments: Any) -> Any:
+    def _asked(self, method: str, *arguments: Any) -> Any:
+        assert self._process is not None
+        limit = self._hosts.seconds + self._extra_seconds
         try:
-            answer, seconds = call(*arguments)
+            answer, took = self._hosts.ask(self._process, method, limit, *arguments, seconds=limit)
         except Forfeit as fault:
-            process = self._isolated.process
-            self.has_loaded = process is not None
-            self.is_lost = str(fault) == OVERRAN or not (process and process.is_open)
             self._forfeit(str(fault))
-        self.seconds += seconds
+        self._extra_seconds = max(self._extra_seconds - max(took - self._hosts.seconds, 0), 0)
+        self.seconds += took
         return answer
+
+    def _forfeit(self, reason: str) -> NoReturn:
+        self.has_loaded = self._process is not None
+        self.is_lost = not (self._process and self._process.is_open) or reason == OVERRAN
+        super()._forfeit(reason)
+
+
+def _without_secrets(state: State) -> State:
+    """With the game's seed, an agent could deal the board again and see what is yet to appear.
+
+    The state is already the agent's own copy.
+    """
+    state.arrays.game["seed"] = state.arrays.game["random"] = 0
+    return state

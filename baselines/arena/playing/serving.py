@@ -4,13 +4,14 @@ It imports only the standard library, so that it can fork before any library sta
 """
 
 import contextlib
+import faulthandler
 import os
 import signal
 import sys
 import threading
 import traceback
 from multiprocessing import connection, reduction
-from typing import Any, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 CAN_FORK = hasattr(os, "fork")
 _FAILED = 70  # the exit status after an error that is not handed back
@@ -20,10 +21,23 @@ class HandedBack(Exception):
     """An error that is raised again in the caller's process. Any other ends this one."""
 
 
+class Compiling(NamedTuple):
+    """Sent ahead of an answer, so that a caller who times us can stop its clock."""
+
+    has_begun: bool
+
+    def tell(self) -> None:
+        with contextlib.suppress(OSError):  # An agent's own child has no caller.
+            _Server.caller.send(self)
+
+
 def serve(handle: int) -> NoReturn:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Whoever started us decides when to stop.
     if CAN_FORK:
         _leave_a_keeper(handle)
+        faulthandler.register(signal.SIGUSR2, 2, chain=True)  # It prints where we are, and ends us.
+        # Or an agent's own children would hide its death, by keeping the pipe open.
+        os.register_at_fork(after_in_child=lambda: _Server.caller.close())
     # What an agent reads or prints must touch neither the keeper's pipe nor the user's JSON.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -63,18 +77,16 @@ def _status_of(child: int) -> int:
 
 
 class _Server:
-    def __init__(self) -> None:
-        self._held: Any = None
-        if CAN_FORK:  # Or an agent's own children would hide its death, by keeping the pipe open.
-            os.register_at_fork(after_in_child=lambda: self._caller.close())
+    caller: ClassVar[Any]
+    _held: Any = None
 
     def run(self, handle: int) -> NoReturn:
         kind = getattr(connection, "PipeConnection", connection.Connection)
-        self._caller = kind(handle)
+        _Server.caller = kind(handle)
         try:
-            self._caller.send(os.getpid())
+            self.caller.send(os.getpid())
             while True:
-                self._caller.send(self._answer(*self._caller.recv()))
+                self.caller.send(self._answer(*self.caller.recv()))
         except (EOFError, ConnectionError):
             pass
         except BaseException:
@@ -92,7 +104,7 @@ class _Server:
 
     def fork(self) -> None:
         """The copy answers on a pipe of its own, and prints to a file of its own."""
-        pipe, log = reduction.recv_handle(self._caller), reduction.recv_handle(self._caller)
+        pipe, log = reduction.recv_handle(self.caller), reduction.recv_handle(self.caller)
         if not (copy := os.fork()):
             os.set_inheritable(pipe, False)
             os.dup2(log, 1)

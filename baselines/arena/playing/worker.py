@@ -18,15 +18,13 @@ from .lockstep import play_in_lockstep
 from .referee import Referee
 from .stopwatch import Stopwatch
 
-_GRACE_SECONDS = 1.0  # A move that overruns by less is forfeited without losing the process.
-
 
 class Worker:
     def __init__(self, brief: Brief, notice: Path) -> None:
         if (version := brief.package_version) != tsc_env.__version__:
             raise SetUpError(f"it has tsc-env {tsc_env.__version__}, and the run has {version}")
         with notice.open("r+b") as file:
-            stopwatch = Stopwatch(mmap.mmap(file.fileno(), 1), _GRACE_SECONDS)
+            stopwatch = Stopwatch(mmap.mmap(file.fileno(), 1))
         try:
             agents = {name: parcel.opened() for name, parcel in brief.agents.items()}
             found = {name: identify(agent) for name, agent in agents.items()}
