@@ -9,11 +9,11 @@ from tsc_env import InputError
 from tsc_env.kit import brief, refuse_unknown
 
 from ..terms.measures import BY_KIND, Measure
-from .tables import Table, as_html, as_plain_text
+from .tables import Table, Tabular
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Tabular):
     """How two methods differ, paired by board.
 
     - `first`, `second`: Their names.
@@ -40,11 +40,8 @@ class Comparison:
             return None
         return self.first if self.low * BY_KIND[self.figure].sign > 0 else self.second
 
-    def __str__(self) -> str:
-        return as_plain_text(table_of([self]))
-
-    def _repr_html_(self) -> str:
-        return as_html(table_of([self]))
+    def _tables(self) -> list[Table]:
+        return [table_of([self])]
 
 
 def check_pair(first: str, second: str, known: Collection[str]) -> None:

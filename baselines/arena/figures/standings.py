@@ -8,7 +8,7 @@ import numpy as np
 from ..terms.measures import SCORE, Measure, number, with_interval
 from ..terms.outcome import Played
 from .comparison import Comparison, check_pair, compare_results
-from .tables import Table, as_html, as_plain_text
+from .tables import Table, Tabular
 
 _MOST_REASONS = 3
 
@@ -41,7 +41,7 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class Standings:
+class Standings(Tabular):
     """What a tournament found.
 
     - `games`: How many were played, or read from the results file.
@@ -112,11 +112,11 @@ class Standings:
             with_interval=not self.note,
         )
 
-    def __str__(self) -> str:
-        return as_plain_text(*tables_of(self), notes=[self.note] if self.note else [])
+    def _tables(self) -> list[Table]:
+        return tables_of(self)
 
-    def _repr_html_(self) -> str:
-        return as_html(*tables_of(self), notes=[self.note] if self.note else [])
+    def _notes(self) -> list[str]:
+        return [self.note] if self.note else []
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

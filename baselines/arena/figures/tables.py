@@ -31,23 +31,31 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
 
 
-def as_plain_text(*tables: Table, notes: Sequence[str] = ()) -> str:
-    parts = []
-    for table in tables:
-        rows = [list(map(printable, row)) for row in (table.headers, *table.rows)]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        forms = [f"{'<' if n < table.text_columns else '>'}{w}" for n, w in enumerate(widths)]
-        lines = ["  ".join(map(format, row, forms)).rstrip() for row in rows]
-        parts.append("\n".join([printable(table.title), *lines]))
-    return "\n\n".join([*parts, *map(printable, notes)])
+class Tabular:
+    """A result that shows as tables, both when it is printed and in a notebook."""
+
+    def _tables(self) -> Sequence[Table]:
+        raise NotImplementedError
+
+    def _notes(self) -> Sequence[str]:
+        return ()
+
+    def __str__(self) -> str:
+        return "\n\n".join([*map(_as_plain_text, self._tables()), *map(printable, self._notes())])
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{escape(t.title)}</b></p>{html_of_cells(t)}" for t in self._tables()]
+        parts += [f"<p>{escape(note)}</p>" for note in self._notes()]
+        # Those classes keep a notebook from taking a name's dollar signs for mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
-def as_html(*tables: Table, notes: Sequence[str] = ()) -> str:
-    """For a notebook, which has styles of its own."""
-    parts = [f"<p><b>{escape(table.title)}</b></p>{html_of_cells(table)}" for table in tables]
-    parts += [f"<p>{escape(note)}</p>" for note in notes]
-    # Those classes keep a notebook from taking a name's dollar signs for mathematics.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+def _as_plain_text(table: Table) -> str:
+    rows = [list(map(printable, row)) for row in (table.headers, *table.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    forms = [f"{'<' if n < table.text_columns else '>'}{w}" for n, w in enumerate(widths)]
+    lines = ["  ".join(map(format, row, forms)).rstrip() for row in rows]
+    return "\n".join([printable(table.title), *lines])
 
 
 def link(text: str, address: str | None) -> str:

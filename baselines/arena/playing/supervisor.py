@@ -38,7 +38,7 @@ def play_group(brief: Brief, keys: list[GameKey]) -> dict[GameKey, Outcome]:
                 worker.set_up(brief)
                 outcomes, must_go = worker.ask("play", keys, bool(cold))
             except Lost:
-                status, team = worker.close(), worker.mover()
+                status, team = worker.close(), worker.notice.read_bytes()[0]
             else:
                 worker.warm |= cold
                 if must_go:
@@ -70,17 +70,14 @@ class _WorkerProcess(Process):
         super().__init__()
         with tempfile.NamedTemporaryFile(prefix="tsc-env-", delete=False) as file:
             file.write(bytes([NOBODY]))
-        self.notice, self._is_set_up = Path(file.name), False
+        self.notice = Path(file.name)  # It holds the team whose agent is running.
+        self._is_set_up = False
         self.warm: set[str] = set()
 
     def set_up(self, brief: Brief) -> None:
         if not self._is_set_up:
             self.ask("hold", Worker, brief, self.notice)
             self._is_set_up = True
-
-    def mover(self) -> int:
-        """The team whose agent was running when the process ended."""
-        return self.notice.read_bytes()[0]
 
     def discard(self) -> None:
         self.close()

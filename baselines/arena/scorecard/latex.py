@@ -35,7 +35,7 @@ _ACCENTS = dict(
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
 
-def as_latex(rows: Sequence[Row], edition: int) -> str:
+def as_latex(rows: Sequence[Row], edition: int, notes: Sequence[str]) -> str:
     caption = (
         f"The tsc-env scorecard, edition {edition}, with 95% intervals. A lower cost is better."
     )
@@ -46,11 +46,8 @@ def as_latex(rows: Sequence[Row], edition: int) -> str:
         blocks += _line(part.headers), "".join(map(_line, part.rows))
     blocks.append(f"\\multicolumn{{{columns}}}{{l}}{{{_escaped(caption)}}}\n\\end{{tabular}}\n")
     table = "\\hline\n".join(blocks)
-    return f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{table}}}\n"
-
-
-def as_comments(notes: Sequence[str]) -> str:
-    return "".join(f"% {_escaped(note)}\n" for note in notes)
+    comments = "".join(f"% {_escaped(note)}\n" for note in notes)
+    return f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{table}}}\n{comments}"
 
 
 def _line(cells: list[str]) -> str:

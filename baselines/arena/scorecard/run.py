@@ -15,13 +15,13 @@ from tsc_env.kit import AgentLike, FilePath, brief, one_of, refuse_unknown
 from ..entrants.identity import identify
 from ..entrants.roll import one_agent, with_its_name
 from ..figures.comparison import Comparison, check_pair, compare_results
-from ..figures.tables import as_html, as_plain_text
+from ..figures.tables import Table, Tabular
 from ..results.gathering import Venue
 from ..terms.suites import SUITES, Suite, SuiteLike, find_suite
 from . import writers
 from .card import Row, make_row, results_of, shipped_rows, shipped_trials
 from .edition import CARD_SUITES, COMPETITION_BOARDS, EDITION, PANEL, boards_for, check_edition
-from .latex import as_comments, as_latex
+from .latex import as_latex
 from .tables import tables_of
 from .trials import Trial, run_trial, settings_of
 
@@ -31,7 +31,7 @@ _TEXTS = ".json", ".csv", ".md", ".tex"
 
 
 @dataclass(frozen=True)
-class Scorecard:
+class Scorecard(Tabular):
     """What `run_scorecard` found.
 
     - `rows`: The user's methods on each suite, and then the baselines.
@@ -65,11 +65,11 @@ class Scorecard:
         results = {method: self._results[method, name] for method in (first, second)}
         return compare_results(results, name, figures[name])
 
-    def __str__(self) -> str:
-        return as_plain_text(*tables_of(self.rows), notes=notes_of(self))
+    def _tables(self) -> list[Table]:
+        return tables_of(self.rows)
 
-    def _repr_html_(self) -> str:
-        return as_html(*tables_of(self.rows), notes=notes_of(self))
+    def _notes(self) -> list[str]:
+        return notes_of(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -80,17 +80,14 @@ class Scorecard:
         """Write to `path` as .json, .csv, .md or .tex; or a plot as .png, .svg or .pdf."""
         if (kind := kind_of_file(path)) in PLOTS:
             write_bytes(path, writers.as_plot(self.rows, kind[1:]))
+        elif kind == ".json":
+            write_text(path, json.dumps(self.to_dict()))
+        elif kind == ".csv":
+            write_text(path, writers.as_csv(self.rows))
+        elif kind == ".md":
+            write_text(path, writers.as_markdown(self._tables(), self._notes()))
         else:
-            write_text(path, self._as_text(kind))
-
-    def _as_text(self, kind: str) -> str:
-        if kind == ".json":
-            return json.dumps(self.to_dict())
-        if kind == ".csv":
-            return writers.as_csv(self.rows)
-        if kind == ".md":
-            return writers.as_markdown(tables_of(self.rows), notes_of(self))
-        return as_latex(self.rows, self.edition) + as_comments(notes_of(self))
+            write_text(path, as_latex(self.rows, self.edition, self._notes()))
 
 
 def run_scorecard(

@@ -61,7 +61,6 @@ def require_plotting() -> None:
 
 def as_plot(rows: Sequence[Row], kind: str) -> bytes:
     """A panel for each suite, with a dot and an interval for each method. The user's are orange."""
-    require_plotting()
     from matplotlib.figure import Figure
 
     suites = by_suite([row for row in rows if row.low is not None])

@@ -44,7 +44,13 @@ class Outcome:
         return {self.forfeiter: str(self.reason), **dict(self.also_forfeited)}
 
     def replay(self) -> Replay:
-        return unpack_record(self.record)
+        if self.record is None:
+            raise InputError("the game has no replay: an agent hung or crashed, or it was too long")
+        try:
+            text = zlib.decompressobj(_GZIP).decompress(self.record, MAX_FILE_BYTES).decode()
+        except (zlib.error, TypeError, UnicodeDecodeError):
+            raise InputError("the game's replay is damaged") from None
+        return parse_replay(text)
 
 
 Played = tuple[Fixture, Outcome]
@@ -82,13 +88,3 @@ def pack_record(replay: Replay) -> bytes | None:
         return gzip.compress(format_replay(replay).encode(), compresslevel=4, mtime=0)
     except InputError:  # Too long for a file, which is no reason to lose its result.
         return None
-
-
-def unpack_record(record: bytes | None) -> Replay:
-    if record is None:
-        raise InputError("the game has no replay: an agent hung or crashed, or it was too long")
-    try:
-        text = zlib.decompressobj(_GZIP).decompress(record, MAX_FILE_BYTES).decode()
-    except (zlib.error, TypeError, UnicodeDecodeError):
-        raise InputError("the game's replay is damaged") from None
-    return parse_replay(text)

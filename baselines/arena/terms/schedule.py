@@ -20,9 +20,6 @@ class Fixture:
     def key(self, names: Sequence[str]) -> GameKey:
         return self.board, tuple(names[entrant] for entrant in self.entrants)
 
-    def teams_of(self, entrant: int) -> list[int]:
-        return [team for team, holder in enumerate(self.entrants) if holder == entrant]
-
 
 def board_seed(seed: int, board: int) -> int:
     """The `run_game` seed of a board. Different seeds share no boards."""
