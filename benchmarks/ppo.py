@@ -1,4 +1,4 @@
-"""The shipped `ppo` networks against other agents, on the default board."""
+"""The shipped `ppo`, or the agents that are named, against other agents, on the default board."""
 
 import argparse
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ def rows(agents: list[str], workers: int) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("agents", nargs="*", default=["ppo", "ppo:size=large"])
+    parser.add_argument("agents", nargs="*", default=["ppo"])
     parser.add_argument("--workers", type=int, default=2)
     arguments = parser.parse_args()
     headers = ["Against", "Games", *arguments.agents]

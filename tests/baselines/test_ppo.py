@@ -26,7 +26,7 @@ def entities_of(module=competition_v0, games=1, **options):
     return seen, seen.pop("action_mask")
 
 
-def logits_of(seen, name="large", is_compass=False):
+def logits_of(seen, name="small", is_compass=False):
     return numpy_policy(load_weights(SHIPPED / f"{name}.npz")).logits(seen, "points", is_compass)
 
 
@@ -36,11 +36,8 @@ def test_shipped_weights_are_small_and_beat_greedy():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("agent", "games", "least"), [("ppo", 1000, 0.5), ("ppo:size=large", 300, 0.58)]
-)
-def test_it_beats_the_weights_that_it_replaced(agent, games, least):
-    assert score(agent, make_agent("ppo", weights=RIVALS_WEIGHTS), games, 1_000_000) > least
+def test_it_beats_the_weights_that_it_replaced():
+    assert score("ppo", make_agent("ppo", weights=RIVALS_WEIGHTS), 600, 1_000_000) > 0.53
 
 
 @pytest.mark.slow
@@ -190,13 +187,6 @@ def test_compass_weights_play_only_where_a_step_is_one_cell(tmp_path):
             agent.act(opening(**options), 0)
     result = run_game([agent, "greedy"], actions="compass", home="start", seed=0)
     assert result.scores[0] > 0 and result.steps == result.time
-
-
-def test_size_is_for_the_shipped_weights():
-    with pytest.raises(InputError, match="size must be one of"):
-        make_agent("ppo:size=huge")
-    with pytest.raises(InputError, match="give it or weights"):
-        make_agent("ppo", size="large", weights=SHIPPED / "small.npz")
 
 
 @pytest.mark.slow

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tsc_env import Batch, InputError, State
-from tsc_env.kit import FilePath, Rules, one_of
+from tsc_env import Batch, State
+from tsc_env.kit import FilePath, Rules
 
 from ..simple import Reflex
 from .frozen import agent as frozen
@@ -18,45 +18,46 @@ __all__ = ["Ppo"]
 SHIPPED = Path(__file__).with_name("shipped")
 # The weights that `ppo` had at version 2. The scorecard's rivals keep them.
 RIVALS_WEIGHTS = Path(__file__).with_name("frozen") / "competition.npz"
+_FOR_A_TEAM_WITH = {("home",): "minmax", ("home", "deadline"): "orienteering"}
 
 
 class Ppo(Reflex):
     """A network trained by PPO, which plays every game and searches nothing.
 
-    In a race, `size="small"` is quick and `size="large"` is stronger. A team with no rivals plays
-    alike with both. `weights` is a file that `tsc-env train` has left, to play in their place.
+    `weights` is a file that `tsc-env train` has left. Without it, the shipped weights that suit the
+    game are used.
     """
 
-    def __init__(self, weights: FilePath | None = None, size: str = "small") -> None:
-        self.size = one_of("size", size, ("small", "large"))
-        if weights is not None and size != "small":
-            raise InputError("size chooses among the shipped weights, so give it or weights")
+    def __init__(self, weights: FilePath | None = None) -> None:
         self.weights = None if weights is None else load_weights(weights)
         self.version = 3 if weights is None else 1
         self.files = sorted(SHIPPED.glob("*.npz")) if weights is None else [weights]
 
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         super().reset(state, seats, seed)
-        weights = self.weights or _shipped(_name_for(state.rules, self.size))
+        weights = self.weights or _shipped(_name_for(state.rules))
         if isinstance(weights, Weights):
             check_playable(weights.actions, state)
         else:
             frozen.check_playable(weights, state)
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
-        weights = self.weights or _shipped(_name_for(games.rules, self.size))
+        weights = self.weights or _shipped(_name_for(games.rules))
         seeds = self._seeds_of(games)
         if isinstance(weights, Weights):
             return choose_moves(numpy_policy(weights), games, seats, seeds)
         return frozen.choose_moves(weights, games, seats, seeds)
 
 
-def _name_for(rules: Rules, size: str) -> str:
+def _name_for(rules: Rules) -> str:
+    """Those for a team know only their own rules. The network of the races plays any others."""
     if rules.meeting:
         return "meeting"
-    if rules.is_one_team:
-        return "tours" if rules.cooperative and not rules.has_home else "homes"
-    return size
+    if not rules.is_one_team:
+        return "small"
+    if rules.extras:
+        return _FOR_A_TEAM_WITH.get(rules.extras, "small")
+    return {"points": "small", "waiting": "dispatch"}.get(rules.objective, "tour")
 
 
 _shipped = functools.cache(lambda name: load_weights(SHIPPED / f"{name}.npz"))
