@@ -7,7 +7,7 @@ reset.
 import argparse
 
 import numpy as np
-from common import pin_to_one_core, print_table
+from common import RIVALS_PPO, pin_to_one_core, print_table
 from peers import jumanji, lbforaging, mpe2
 from trials import (
     Trial,
@@ -46,6 +46,7 @@ def against_bots() -> dict[str, Trial]:
         "Jumanji LBF": jumanji(),
         "`make_vec` against `greedy`": vector(bots="greedy"),
         "`make_vec` against `ppo`": vector(steps=30, bots="ppo"),
+        "`make_vec` against the rivals' `ppo`": vector(steps=30, bots=RIVALS_PPO),
         "`make_vec` against `maxmax:depth=4`": vector(steps=30, bots="maxmax:depth=4"),
         "`make_vec` of the meeting, with its default bots": vector("Meeting"),
     }
