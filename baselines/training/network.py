@@ -42,7 +42,7 @@ class Network(nn.Module):
         return dict(self.named_parameters())
 
     def forward(
-        self, entities: Mapping[str, Tensor], mask: Tensor | None = None
+        self, entities: Mapping[str, Tensor], mask: "Tensor | None" = None
     ) -> tuple[Tensor, Tensor]:
         """The logits of the actions, shaped (views, actions), and the values, shaped (views,).
 

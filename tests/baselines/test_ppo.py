@@ -90,9 +90,11 @@ def test_it_clears_odd_boards(instance, home, scenario):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seat", [0, 1])
-@pytest.mark.parametrize("scenario", ["tour", "dispatch"])
-def test_it_does_the_work_of_a_teammate_that_stays_at_home(scenario, seat):
-    agent = make_agent("ppo")
+@pytest.mark.parametrize(
+    ("scenario", "weights"), [("tour", "minmax"), ("tour", "small"), ("dispatch", "small")]
+)
+def test_it_does_the_work_of_a_teammate_that_stays_at_home(scenario, weights, seat):
+    agent = make_agent("ppo", weights=SHIPPED / f"{weights}.npz")
     state = opening(scenario, players=2, objects=8, starts="depot", home="start")
     while not state.over:
         state = state.step([agent.act(state, seat) if own == seat else WAIT for own in (0, 1)])

@@ -113,8 +113,9 @@ def choose_moves(
     logits -= logits.max(axis=1, keepdims=True)
     choices = (logits > -_LEVEL).argmax(axis=1)
 
-    # A network has no memory, so its likeliest moves can go round in a circle. It then draws them.
-    draws = is_compass | drags_on
+    # A network has no memory, so its likeliest moves can go round in a circle. So it draws its
+    # ways, and in a game that drags on it keeps to its targets.
+    draws = np.full(len(by_game), is_compass)
     if rules.ties == "share" and len(set(rules.teams)) < len(rules.teams):
         draws |= _has_company(seen)
     if draws.any():
@@ -123,6 +124,12 @@ def choose_moves(
         odds = np.exp(logits, dtype=np.float64).cumsum(axis=1)
         drawn = (odds > chances[:, None] * odds[:, -1:]).argmax(axis=1)
         choices = np.where(draws, drawn, choices)
+
+    if not is_compass and drags_on.any():
+        assert learners.listing is not None
+        last_targets = players["target"][by_game, by_seat, None]
+        is_kept = legal[:, :-1] & (learners.listing[:, 0, : policy.nearest] == last_targets)
+        choices = np.where(drags_on & is_kept.any(axis=1), is_kept.argmax(axis=1), choices)
 
     moves = codec.moves_of(choices, arrays, learners)
     if is_compass:
