@@ -113,6 +113,7 @@ class _Run:
             if is_due or budget.seconds > saved_at + _MOST_UNSAVED_SECONDS:
                 self._save()
                 saved_at = budget.seconds
+        reporter.advance(budget)  # The time may have run out during the last measure.
 
     def _measure(self, reporter: Reporter) -> None:
         figure = self.yardstick.measure(self.trainer.agent())
