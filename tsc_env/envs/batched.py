@@ -278,6 +278,3 @@ def _autoreset_mode(mode: Any) -> AutoresetMode:
             return known
     allowed = ", ".join(repr(known.value) for known in AutoresetMode)
     raise InputError(f"autoreset_mode must be an AutoresetMode or {allowed}; got {brief(mode)}")
-
-
-VectorGames = GymnasiumVectorEnv  # A spec that Gymnasium saved may name it so.
