@@ -96,9 +96,9 @@ class Voronoi(Reflex):
 
 
 @inline
-def _chance(games: Games, seeds: np.ndarray, g: int, seat: int) -> float:
+def chance_at(seed: np.uint64, seat: int, step: int) -> float:
     """A number in [0, 1) for this seat and step, so that nothing need be remembered."""
-    return to_fraction(derive_seed(derive_seed(seeds[g], seat), games.game[g].steps))
+    return to_fraction(derive_seed(derive_seed(seed, seat), step))
 
 
 @direct
@@ -113,7 +113,7 @@ def _random_objects(
                     count = 0
                     for obj in range(games.game[g].objects):
                         count += is_available(games, grid, g, seat, obj)
-                to_skip = int(_chance(games, seeds, g, seat) * count)
+                to_skip = int(chance_at(seeds[g], seat, games.game[g].steps) * count)
                 for obj in range(games.game[g].objects):
                     to_skip -= is_available(games, grid, g, seat, obj)
                     if to_skip < 0:
@@ -125,7 +125,8 @@ def _random_objects(
 def _random_ways(games: Games, seeds: np.ndarray, points: np.ndarray) -> None:
     for g in range(len(points)):
         for seat in range(points.shape[1]):
-            player, way = games.players[g, seat], int(_chance(games, seeds, g, seat) * 5)
+            player = games.players[g, seat]
+            way = int(chance_at(seeds[g], seat, games.game[g].steps) * 5)
             points[g, seat, 0] = player.x + (COMPASS_X[way] if way < 4 else 0)
             points[g, seat, 1] = player.y + (COMPASS_Y[way] if way < 4 else 0)
 

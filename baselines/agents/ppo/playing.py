@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tsc_env import WAIT, Batch, InputError, State
-from tsc_env.kit import Codec, derive_seed, direct, select, to_fraction
+from tsc_env.kit import Codec, direct, select
 
-from ..simple import Reflex
+from ..simple import Reflex, chance_at
 from .network import encode, logits_of
 from .rows import IS_THERE, WAYS, Entities, Layout, Rows, X, Y, describe, layout_of
 from .weights import Weights
@@ -179,6 +179,5 @@ def _logits_in_parts(weights: Weights, rows: Rows, layout: Layout) -> np.ndarray
 def _write_chances(
     seeds: np.ndarray, seats: np.ndarray, steps: np.ndarray, chances: np.ndarray
 ) -> None:
-    """A number in [0, 1) for each game, seat and step, so that nothing need be remembered."""
     for view in range(len(chances)):
-        chances[view] = to_fraction(derive_seed(derive_seed(seeds[view], seats[view]), steps[view]))
+        chances[view] = chance_at(seeds[view], seats[view], steps[view])
