@@ -99,9 +99,8 @@ def _beside_teams(agent: Agent, game: Game, games: int) -> Iterator[str]:
 
 def _against_rivals(agent: Agent, game: Game, games: int) -> Iterator[str]:
     teams = max(game.rules.teams) + 1
-    on_a_board = (
-        2 if teams == 2 else 2 * teams
-    )  # Each plays alone among the other, from every seat.
+    # Each plays alone among the other, from every seat.
+    on_a_board = 2 if teams == 2 else 2 * teams
     boards = max(games // on_a_board, LEAST_BOARDS)
     if boards * on_a_board * game.usual_steps * len(game.rules.teams) > _MOST_MOVES:
         yield f"{game.name}: a fair match would take long. To play one, use tsc-env match"

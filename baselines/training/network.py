@@ -111,9 +111,7 @@ def _first_values(name: str, shape: tuple[int, ...]) -> Tensor:
     is_for_a_rule = name.startswith("embed") and name != "embed_common"
     if is_for_a_rule or name in ("choose", "value"):
         return torch.zeros(shape)
-    spread = {"mix": 1.0, "contract": 0.25, "situate": 0.5, "judge": 0.5}.get(
-        name.split("_")[0], 1.0
-    )
+    spread = {"contract": 0.25, "situate": 0.5, "judge": 0.5}.get(name.split("_")[0], 1.0)
     values = torch.randn(shape) * spread / math.sqrt(shape[0])
     if name == "situate":  # So does an objective. Those come last.
         values[-len(OBJECTIVES) :] = 0

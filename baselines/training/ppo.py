@@ -247,9 +247,8 @@ class PpoTrainer:
     def _learn(self, lessons: list[Lesson], budget: Budget, rng: np.random.Generator) -> None:
         recipe, left = self.recipe, 1 - budget.share
         size = round(recipe.minibatch * self._growth)
-        parts = recipe.parts * (
-            int(self._growth) if self.device.type == "cpu" else 1
-        )  # for its cache
+        # On a CPU the parts keep their size as the batch grows, so that each fits the cache.
+        parts = recipe.parts * (int(self._growth) if self.device.type == "cpu" else 1)
         for minibatch in minibatches(lessons, size, parts, rng):
             self.descents += 1
             losses = (self._loss(part, left) / size for part in minibatch)

@@ -13,7 +13,6 @@ from .folder import Point
 
 class Reporter:
     def __init__(self, quiet: bool) -> None:
-        self._quiet = quiet
         self._console = Console(stderr=True, quiet=quiet, markup=False, highlight=False)
         self._has_bar = self._console.is_terminal or self._console.is_jupyter
         columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
