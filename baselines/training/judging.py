@@ -90,8 +90,7 @@ def verdict(request: Request, weights: Path) -> Iterator[str]:
 
 def _beside_teams(agent: Agent, game: Game, games: int) -> Iterator[str]:
     simple = "mmstar" if game.rules.meeting else "voronoi"
-    better = "higher" if game.figure == "payoff" else "lower"
-    yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {better} is better"
+    yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {game.measure.direction}"
     found = _play({"yours": agent, simple: simple, "ppo": "ppo"}, game, games)
     for standing, figure in zip(found, _figures_of(found, game), strict=True):
         yield f"  {standing.name:8}{figure}"
@@ -106,7 +105,7 @@ def _against_rivals(agent: Agent, game: Game, games: int) -> Iterator[str]:
         yield f"{game.name}: a fair match would take long. To play one, use tsc-env match"
         return
     games = boards * on_a_board
-    meaning = "higher is better" if game.figure == "payoff" else "0.5 is even"
+    meaning = game.measure.direction if game.figure == "payoff" else "0.5 is even"
     yield f"{game.name}: {game.figure} [95% interval] in {games} games; {meaning}"
     for name in ("greedy", "ppo"):
         yours, theirs = _figures_of(_play({"yours": agent, name: name}, game, games), game)
