@@ -32,6 +32,7 @@ CONTEXT_FEATURES = 13 + len(OBJECTIVES)
 FEATURES = {
     "common": 21,
     "home": 13,
+    "fan": 2,
     "deadline": 4,
     "travel_cost": 3,
     "speeds": 2,
@@ -76,6 +77,8 @@ def describe(seen: Entities, objective: str, is_compass: bool) -> Rows:
     groups = {"common": _common(view)}
     if has_home:
         groups["home"] = _home(view, detour)
+    elif objective != "points" and not is_compass:
+        groups["fan"] = _fan(view)
     if header_extras >= 2:
         groups["deadline"] = _deadline(view, has_home)
     if header_extras % 2:
@@ -279,20 +282,34 @@ def _bearings(view: _View, ahead: Array, aside: Array) -> list[Array]:
     my_angle = angles[:, 0]
     their_angle = xp.min(angles + 2 * (1 - view.is_teammate[:, :players, None]), axis=1)
     sine = ahead[:, :1] * aside - aside[:, :1] * ahead
+    is_at_home = xp.exp(-radius[:, :1])  # Those who are have no bearing yet.
+    return [
+        2 * my_angle - 1,
+        _squash(view, 6 * (their_angle - my_angle)) * 2,
+        _squash(view, 3 * sine),
+        *(is_at_home * column for column in _slices(view, ahead, aside)),
+    ]
 
-    # Those who stand at home have no bearing yet. So the objects are cut like a pie, by seats.
+
+def _fan(view: _View) -> list[Array]:
+    """How a team that stands together, and has no home, can fan out."""
+    xp = view.xp
+    gaps = view.mine / view.hop + _OUT_OF_EARSHOT * (1 - view.is_teammate)
+    has_company = xp.exp(-4 * xp.min(gaps, axis=1, keepdims=True).clip(0, 10))
+    return [has_company * column for column in _slices(view, *view.in_frame(view.x, view.y))]
+
+
+def _slices(view: _View, ahead: Array, aside: Array) -> list[Array]:
+    """The objects are cut like a pie, by seats. This is how far each lies from my slice."""
+    xp = view.xp
     bearing = xp.atan2(aside, ahead + _TINY)
     is_before = xp.sign(bearing[:, :, None] - bearing[:, None] - 1e-4) + 1
     share_before = xp.sum(is_before * view.is_object[:, None], axis=2) / (2 * view.objects_seen + 1)
     my_slice = view.total(view.has_advantage * view.is_teammate) + 0.5
     off_my_slice = share_before * (view.total(view.is_teammate) + 1) - my_slice
-    is_at_home = xp.exp(-radius[:, :1])
     return [
-        2 * my_angle - 1,
-        _squash(view, 6 * (their_angle - my_angle)) * 2,
-        _squash(view, 3 * sine),
-        view.is_object * is_at_home * _squash(view, 2 * off_my_slice) * 2,
-        view.is_object * is_at_home * _squash(view, 4 * xp.abs(off_my_slice) - 2) * 3,
+        view.is_object * _squash(view, 2 * off_my_slice) * 2,
+        view.is_object * _squash(view, 4 * xp.abs(off_my_slice) - 2) * 3,
     ]
 
 
