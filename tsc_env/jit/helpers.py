@@ -12,10 +12,11 @@ from numba.core import compiler, errors, types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.registry import cpu_target
+from numba.core.typeconv import Conversion
 from numba.core.types.functions import Function
 from numba.core.types.misc import VarArg, unliteral
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import lower_builtin, lower_cast, models, register_model
 
 from . import stock
 from .fingerprint import fingerprint
@@ -51,6 +52,9 @@ class LeanPipeline(compiler.Compiler):
         two that different processes had cached could be taken for each other.
         """
         name = function.__qualname__
+        if self.state.library is None and not stock.is_in_use:
+            self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), name)
+            self.state.library.enable_object_caching()
         function.__qualname__ = f"{name}_{fingerprint(function, tuple(self.state.args))}"
         try:
             return super().compile_extra(function)
@@ -73,23 +77,58 @@ def register_helper(function: Callable[..., Any], is_inlined: bool) -> None:
             arguments = tuple(map(unliteral, arguments))
             if arguments not in compiled:
                 compiled[arguments] = _compile(function, arguments, is_inlined)
-            return compiled[arguments].signature
+            return signature(compiled[arguments].signature.return_type, *arguments)
 
-    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        helper = compiled[signature.args]
+    def call(context: Any, builder: Any, called: Any, values: Any) -> Any:
+        helper = compiled[called.args]
         _link(context.active_code_library, helper.library)
-        result = context.call_internal(builder, helper.fndesc, signature, values)
+        result = context.call_internal(builder, helper.fndesc, helper.signature, values)
         # A helper counts no references. A caller that does must count the arrays that it gets.
-        return impl_ret_borrowed(context, builder, signature.return_type, result)
+        return impl_ret_borrowed(context, builder, called.return_type, result)
 
     infer_global(function, Function(Template))
     lower_builtin(function, VarArg(types.Any))(call)
 
 
-class _Unfinished(JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        pass
+class _Whole(types.Type):
+    """A named tuple on its way into a helper.
 
+    Numba would pass each field of each of its arrays apart, which made half of a kernel's code.
+    """
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+        super().__init__(f"Whole({content})")
+
+    @property
+    def key(self) -> Any:
+        return self.content
+
+    def can_convert_to(self, context: Any, other: Any) -> Any:
+        return Conversion.exact if other == self.content else None
+
+
+@register_model(_Whole)
+class _WholeModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, whole: _Whole) -> None:
+        super().__init__(manager, whole, manager.lookup(whole.content).get_value_type())
+
+
+lower_cast(_Whole, types.NamedTuple)(lambda context, builder, whole, content, value: value)
+
+
+class _OptimisedOnce(JITCodeLibrary):
+    """Numba makes two more rounds, to drop the counting of references. Our code has none."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _Unfinished(_OptimisedOnce):
     def finalize(self) -> None:
         self._finalized = True
 
@@ -100,7 +139,10 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], is_inline
     flags.nrt, flags.error_model, flags.forceinline = False, "numpy", is_inlined
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__qualname__)
-    pipeline = LeanPipeline(typing, target, library, arguments, None, flags, {})
+    named = dict(zip(function.__code__.co_varnames, arguments, strict=False))
+    tuples = {name: kind for name, kind in named.items() if isinstance(kind, types.NamedTuple)}
+    passed = tuple(_Whole(kind) if name in tuples else kind for name, kind in named.items())
+    pipeline = LeanPipeline(typing, target, library, passed, None, flags, tuples)
     return pipeline.compile_extra(function)
 
 
