@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ..game.arrays import HOME, MOVE, UNSEEN, Games, Grid, Scratch, allocate_scratch
+from ..game.arrays import GROUP, HOME, MOVE, UNSEEN, Games, Grid, Scratch, allocate_scratch
 from ..game.moves import Move, pack_move
 from ..guards.checks import InputError, as_array, brief
 from ..jit.compiler import kernel
@@ -249,10 +249,12 @@ def _view(
     observations: np.ndarray,
     masks: np.ndarray,
 ) -> None:
-    for g in range(len(games.game)):
-        list_objects(games, grid, scratch, learners, learners.listing, learners.extras, g)
-        observe(games, grid, scratch, learners, observations, g, 0)
-        actions.write_mask(games, grid, learners, masks, g, 0)
+    for first in range(0, len(games.game), GROUP):
+        last = min(first + GROUP, len(games.game))
+        list_objects(games, grid, scratch, learners, learners.listing, first, last)
+        for g in range(first, last):
+            observe(games, grid, scratch, learners, observations, g, 0)
+            actions.write_mask(games, grid, learners, masks, g, 0)
 
 
 @kernel

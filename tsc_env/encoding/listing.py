@@ -21,7 +21,6 @@ _TICK = 2**10
 _FARTHEST = 2**31 - 2 * _TICK
 _LATE = 2**30  # added to the key of a late object: a little over the field's longer side
 _ROUNDER = 1.5 * 2**52 * _TICK  # A float this large keeps only whole ticks.
-_NO_TICK = -2  # It is not next to any tick, since those begin at 0.
 
 
 @inline
@@ -31,29 +30,58 @@ def list_objects(
     scratch: Scratch,
     learners: Learners,
     listing: np.ndarray | None,
-    extras: int | None,
-    g: int,
+    first: int,
+    last: int,
 ) -> None:
-    """Fill `listing[g]` with the objects that each learner is shown. Call it before `observe`."""
+    """Fill `listing` for a group of games, from `first` up to `last`. Call it before `observe`.
+
+    Each learner of each of those games is a *view*, and has a row of the scratch's keys.
+    """
     if listing is None:
         return
-    tolerance = games.game[g].tolerance
-    count = min(learners.listed, games.game[g].on_field)
-    has_keys = games.worth.shape[1] <= _TICK
-    if has_keys:
-        _write_keys(games, learners, scratch.keys, g)
-        if extras is not None and extras & DEADLINE:
-            has_keys = _put_late_last(games, grid, learners, scratch.keys, g)
-        _take_least(scratch.keys, listing[g], count)
-    for row in range(listing.shape[1]):
-        if has_keys and _turn_into_objects(scratch.keys, listing[g, row], row, count):
-            continue
-        seat = unsigned(learners.seats[g, row])
-        if extras is not None and extras & DEADLINE:
-            places = listing[g, row, : learners.listed]
-            list_in_time_first(games, grid, learners.sight, g, seat, scratch.reached_at[0], places)
-        else:
-            list_by_insertion(games.distances[g, seat], tolerance, listing[g, row], learners.listed)
+    rows = listing.shape[1]
+    can_have_keys = games.worth.shape[1] <= _TICK
+    unsure = 0  # a bit for each game whose keys cannot be trusted
+    if can_have_keys:
+        most = 0
+        for index in range(first, last):
+            g = unsigned(index)
+            most = max(most, games.game[g].on_field)
+            for row in range(rows):
+                keys = scratch.keys[unsigned(index - first) * rows + row]
+                seat = unsigned(learners.seats[g, row])
+                _write_keys(games, g, seat, keys)
+                if not _put_late_last(games, grid, learners.sight, learners.extras, g, seat, keys):
+                    unsure |= 1 << (index - first)
+        _rank_least(scratch, (last - first) * rows, min(learners.listed, most))
+    for index in range(first, last):
+        g = unsigned(index)
+        count = min(learners.listed, games.game[g].on_field)
+        has_keys = can_have_keys and not (unsure >> (index - first)) & 1
+        for row in range(rows):
+            view = unsigned(index - first) * rows + row
+            if not (has_keys and _turn_into_objects(scratch, view, count, listing[g, row])):
+                _list_slowly(games, grid, scratch, learners, learners.extras, g, row, listing)
+
+
+@inline
+def _list_slowly(
+    games: Games,
+    grid: Grid | None,
+    scratch: Scratch,
+    learners: Learners,
+    extras: int | None,
+    g: int,
+    row: int,
+    listing: np.ndarray,
+) -> None:
+    """Fill `listing[g, row]` without keys."""
+    seat = unsigned(learners.seats[g, row])
+    places = listing[g, row, : learners.listed]
+    if extras is not None and extras & DEADLINE:
+        list_in_time_first(games, grid, learners.sight, g, seat, scratch.reached_at[0], places)
+    else:
+        list_by_insertion(games.distances[g, seat], games.game[g].tolerance, places, len(places))
 
 
 @inline
@@ -97,56 +125,71 @@ def _comes_first(
 
 
 @inline
+def _write_keys(games: Games, g: int, seat: int, keys: np.ndarray) -> None:
+    """Fill (slots,) `keys` for one player."""
+    scale = _TICK / games.game[g].tolerance
+    for block in range(0, len(keys), WIDTH):
+        distances = lanes.load(games.distances, (g, seat, block))
+        ticks = lanes.minimum(distances * scale + _ROUNDER - _ROUNDER, _FARTHEST)
+        lanes.store(keys, (block,), ticks + lanes.counting_from(block), WIDTH)
+
+
+@inline
 def _put_late_last(
-    games: Games, grid: Grid | None, learners: Learners, keys: np.ndarray, g: int
+    games: Games,
+    grid: Grid | None,
+    sight: float | None,
+    extras: int | None,
+    g: int,
+    seat: int,
+    keys: np.ndarray,
 ) -> bool:
-    """Raise the keys of late objects. Returns whether they are now above all the others."""
+    """Raise the keys of any late objects. Returns whether they are now above all the others."""
     too_far = 0
-    for row in range(learners.seats.shape[1]):
-        seat = unsigned(learners.seats[g, row])
-        for block in range(0, keys.shape[1], WIDTH):
-            own = lanes.load(keys, (row, block))
-            is_first = _comes_first(games, grid, learners.sight, g, seat, block)
+    if extras is not None and extras & DEADLINE:
+        for block in range(0, len(keys), WIDTH):
+            own = lanes.load(keys, (block,))
+            is_first = _comes_first(games, grid, sight, g, seat, block)
             raised = lanes.minimum(own + _LATE, lanes.counting_from(block) + _FARTHEST)
-            lanes.store(keys, (row, block), lanes.where(is_first, own, raised), WIDTH)
+            lanes.store(keys, (block,), lanes.where(is_first, own, raised), WIDTH)
             too_far |= lanes.bits(is_first & (own > _LATE - _TICK - 1))
     return too_far == 0
 
 
 @inline
-def _write_keys(games: Games, learners: Learners, keys: np.ndarray, g: int) -> None:
-    """Fill (learners, slots) `keys` for one game."""
-    scale = _TICK / games.game[g].tolerance
-    for row in range(learners.seats.shape[1]):
-        for block in range(0, keys.shape[1], WIDTH):
-            distances = lanes.load(games.distances, (g, unsigned(learners.seats[g, row]), block))
-            ticks = lanes.minimum(distances * scale + _ROUNDER - _ROUNDER, _FARTHEST)
-            lanes.store(keys, (row, block), ticks + lanes.counting_from(block), WIDTH)
+def _rank_least(scratch: Scratch, views: int, count: int) -> None:
+    """Fill each view's row of `ranked` with its `count` least keys, in order.
 
-
-@inline
-def _take_least(keys: np.ndarray, taken: np.ndarray, count: int) -> None:
-    """Fill each row of `taken` with the `count` least keys of that row, in order.
-
-    The rows take turns, so that the processor can overlap their work.
+    The views take turns, so that the processor can overlap their work.
     """
     for place in range(count):
-        for row in range(len(taken)):
-            floor = taken[row, unsigned(place - 1)] + 1 if place else 0
-            taken[row, place] = lanes.least_from(keys, row, floor)
+        for view in range(views):
+            floor = scratch.ranked[view, unsigned(place - 1)] + 1 if place else 0
+            scratch.ranked[view, place] = lanes.least_from(scratch.keys, view, floor)
 
 
 @inline
-def _turn_into_objects(keys: np.ndarray, taken: np.ndarray, row: int, count: int) -> bool:
-    """Replace a row's `taken` keys by their objects, and return whether their order is sure.
+def _turn_into_objects(scratch: Scratch, view: int, count: int, listing: np.ndarray) -> bool:
+    """List the objects of a view's first `count` ranked keys. Returns whether their order is sure.
 
     Objects that are one tick apart may be tied or not.
     """
-    tick = _NO_TICK
-    is_sure = True
-    for place in range(count):
-        is_sure &= (taken[place] // _TICK) != (tick + 1)
-        tick = taken[place] // _TICK
-        taken[place] = taken[place] % _TICK
-    following = lanes.least_from(keys, row, max(tick + 1, 0) * _TICK) // _TICK
-    return is_sure and following != tick + 1 and tick < _FARTHEST // _TICK
+    if count == 0:
+        return True
+    close = 0
+    for block in range(0, min(len(listing), scratch.keys.shape[1]), WIDTH):
+        places = lanes.counting_from(block)
+        keys = lanes.load(scratch.ranked, (view, block))
+        ticks = _without_index(keys)
+        lanes.store(listing, (block,), lanes.where(places < count, keys - ticks, 0.0), WIDTH)
+        gaps = _without_index(lanes.load(scratch.ranked, (view, block + 1))) - ticks
+        close |= lanes.bits((places < count - 1) & (gaps > 0.0) & (gaps <= _TICK))
+    last_tick = scratch.ranked[view, unsigned(count - 1)] // _TICK
+    next_tick = lanes.least_from(scratch.keys, view, (last_tick + 1) * _TICK) // _TICK
+    return (close == 0) & (next_tick != last_tick + 1) & (last_tick < _FARTHEST // _TICK)
+
+
+@inline
+def _without_index(keys: Lanes) -> Lanes:
+    """Rounded down to whole ticks."""
+    return keys - (_TICK - 1) / 2 + _ROUNDER - _ROUNDER

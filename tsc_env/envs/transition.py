@@ -11,10 +11,20 @@ from ..encoding.layout import Learners
 from ..encoding.listing import list_objects
 from ..encoding.observations import observe
 from ..encoding.rewards import reward_of
-from ..game.arrays import CUT_OFF, FINISHED, MOST_POINTS, PLAYING, Games, Grid, Scratch, record
+from ..game.arrays import (
+    CUT_OFF,
+    FINISHED,
+    GROUP,
+    MOST_POINTS,
+    PLAYING,
+    Games,
+    Grid,
+    Scratch,
+    record,
+)
 from ..game.outcome import cost_so_far, points_of, standing
 from ..game.randomness import derive_seed
-from ..game.step import GROUP, step_by
+from ..game.step import step_by
 from ..jit import lanes
 from ..jit.compiler import inline, kernel, unsigned
 
@@ -62,6 +72,7 @@ def dimensions(shard: Shard, observations: np.ndarray, masks: np.ndarray) -> tup
         *games.players.shape[1:],
         *shard.scratch.reached_at.shape,
         *shard.scratch.keys.shape,
+        *shard.scratch.ranked.shape,
         *_sizes(learners.listing),
         *shard.moves.shape[1:],
         *learners.seats.shape[1:],
@@ -124,7 +135,7 @@ def transition(
             g = unsigned(index)
             if shard.requests[g] != KEEP:
                 _deal_next(shard, grid, g)
-            list_objects(games, grid, shard.scratch, learners, learners.listing, learners.extras, g)
+        list_objects(games, grid, shard.scratch, learners, learners.listing, first, last)
         # Report to each learner.
         for index in range(first, last):
             g = unsigned(index)

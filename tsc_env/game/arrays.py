@@ -13,7 +13,7 @@ import numpy as np
 
 from ..guards.limits import MAX_PLAYERS
 from ..jit.compiler import inline, unsigned
-from ..jit.lanes import padded
+from ..jit.lanes import WIDTH, padded
 
 Record = Any  # One element of a structured array. Kernels read and write its fields in place.
 
@@ -31,6 +31,9 @@ DEADLINE = 1 << 1
 TRAVEL_COST = 1 << 2
 SPEEDS = 1 << 3
 SHARED_TIES = 1 << 4
+# Games pass through each stage in groups. Neighbours do not depend on each other, so the processor
+# overlaps their work, and a group is small enough to stay in the first-level cache.
+GROUP = 8
 
 
 def record(**fields: Any) -> np.dtype:
@@ -162,7 +165,9 @@ class Scratch(NamedTuple):
     work: np.ndarray  # (2, cells) int32, for laying out a board
     floods: np.ndarray  # (floods,) FLOOD: searches from points, kept from step to step
     flooded: np.ndarray  # (floods, 2, cells) int32: each one's STEPS and QUEUE
-    keys: np.ndarray  # (players, slots) int32, for listing the nearest objects
+    # For listing the nearest objects. Both have a row for each player of a group of games.
+    keys: np.ndarray  # (rows, slots) int32
+    ranked: np.ndarray  # (rows, slots + WIDTH) int32: the least keys, in order
     cells: np.ndarray  # (players,) int64: where each has got to, among walls
 
 
@@ -208,6 +213,7 @@ def allocate_scratch(games: Games, grid: Grid | None) -> Scratch:
     count, players, slots = games.distances.shape
     cells = 0 if grid is None else grid.walls.shape[1]
     flood_cells = 0 if grid is None else grid.paths.shape[1]  # none where there are no walls
+    rows = min(count, GROUP) * players
     floods = 0
     if cells:  # One for each player of a game, one for each home, and the last for looking round.
         each = players * (2 if games.rules["extras"].item() & HOME else 1)
@@ -215,7 +221,8 @@ def allocate_scratch(games: Games, grid: Grid | None) -> Scratch:
         floods = each * games_at_once + 1
     return Scratch(
         reached_at=np.empty((players, slots)),
-        keys=np.empty((players, slots), np.int32),
+        keys=np.empty((rows, slots), np.int32),
+        ranked=np.empty((rows, slots + WIDTH), np.int32),
         cells=np.empty(players, np.int64),
         work=np.empty((2, cells), np.int32),
         floods=np.zeros(floods, FLOOD),

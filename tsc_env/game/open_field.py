@@ -90,7 +90,14 @@ def advance(game: Record, player: Record, way: float) -> None:
     arrived = player.trip <= way + _ROUNDING * game.tolerance
     x = min(max(player.x + player.heading_x * way, 0.0), game.width)
     y = min(max(player.y + player.heading_y * way, 0.0), game.height)
-    player.x, player.y = (player.goal_x, player.goal_y) if arrived else (x, y)
+    player.x = _either(arrived, player.goal_x, x)
+    player.y = _either(arrived, player.goal_y, y)
+
+
+@inline
+def _either(is_first: bool, first: float, second: float) -> float:
+    """Both are worked out beforehand, so the processor has no branch to guess."""
+    return first if is_first else second
 
 
 @inline

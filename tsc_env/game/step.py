@@ -29,10 +29,6 @@ from .arrays import (
 )
 from .ties import TOLERANCE, instant_of, is_in_time, share
 
-# Games pass through each stage in groups. Neighbours do not depend on each other, so the processor
-# overlaps their work, and a group is small enough to stay in the first-level cache.
-GROUP = 8
-
 
 @inline
 def begin(games: Games, grid: Grid | None, g: int) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..game.arrays import (
     GAME,
+    GROUP,
     PLAYER,
     Games,
     Grid,
@@ -14,7 +15,7 @@ from ..game.arrays import (
     new_records,
     with_states,
 )
-from ..game.step import GROUP, step
+from ..game.step import step
 from ..jit import lanes
 from ..jit.compiler import direct, inline, unsigned
 from ..jit.lanes import WIDTH
