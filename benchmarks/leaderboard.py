@@ -35,6 +35,11 @@ AGENT_PAGES = {
     "perfect": "guides/truth.md#the-agent-perfect",
     "ppo": "ppo.md",
 }
+HOW_TO_READ = (
+    "In a competition the agents do not meet each other, but [the scorecard's rivals]"
+    "(benchmarking.md#the-rivals).\nA *score* counts a win as 1 and a draw as ½, and *worst* is "
+    "the figure against the hardest of those rivals."
+)
 COSTS = {"makespan": "makespan", "distance": "total distance", "waiting": "objects' mean wait"}
 PLOT = "![Each baseline's figure on each suite, with 95% intervals](images/leaderboard.png)"
 
@@ -88,7 +93,7 @@ def who_is_best(suites: dict[str, list[Row]]) -> str:
     (best, most), *others = firsts.most_common()
     opening = f"**{linked(best)} is best on {most} of the {len(suites)} suites**"
     clauses = [opening, *(f"{linked(agent)} on {count}" for agent, count in others)]
-    ties = " A tie counts for both." if firsts.total() > len(suites) else ""
+    ties = " Agents that share first place each count it." if firsts.total() > len(suites) else ""
     lines = [
         [
             f"[{suite}](#{suite})",
@@ -97,7 +102,7 @@ def who_is_best(suites: dict[str, list[Row]]) -> str:
         ]
         for suite, rows in suites.items()
     ]
-    table = markdown_table(["Suite", "Best", "Within its 95% interval"], lines)
+    table = markdown_table(["Suite", "Best", "Within the best one's 95% interval"], lines)
     return f"{', '.join(clauses)}.{ties}\n\n{table}"
 
 
@@ -123,7 +128,8 @@ def write_page() -> None:
     suites = by_suite(card.rows)
     sections = [section_of(suite, rows) for suite, rows in suites.items()]
     old = PAGE.read_text("utf-8")
-    parts = ["# The leaderboard", who_is_best(suites), PLOT, *sections, old[old.index(NOTES) :]]
+    opening = ["# The leaderboard", who_is_best(suites), HOW_TO_READ, PLOT]
+    parts = [*opening, *sections, old[old.index(NOTES) :]]
     PAGE.write_text("\n\n".join(parts), "utf-8")
 
 

@@ -38,7 +38,7 @@ def batches() -> dict[str, Trial]:
         '`actions="compass", sight=5`': batch(actions="compass", sight=5),
         "`wall_density=0.2`": batch(wall_density=0.2),
         "The same with `size=25`": batch(steps=100, wall_density=0.2, size=25),
-        "Only filling arrays of the default's size": floor(),
+        "No game: only writing the default's outputs": floor(),
     }
 
 
@@ -48,7 +48,7 @@ def against_bots() -> dict[str, Trial]:
         "`make_vec` against `greedy`": vector(bots="greedy"),
         "`make_vec` against `ppo`": vector(steps=30, bots="ppo"),
         "`make_vec` against `ppo:size=large`": vector(steps=30, bots="ppo:size=large"),
-        "`make_vec` against the rivals' `ppo`": vector(steps=30, bots=RIVALS_PPO),
+        "`make_vec` against the frozen `ppo`": vector(steps=30, bots=RIVALS_PPO),
         "`make_vec` against `maxmax:depth=4`": vector(steps=30, bots="maxmax:depth=4"),
         "`make_vec` of the meeting, with its default bots": vector("Meeting"),
     }
@@ -66,7 +66,7 @@ def nearby() -> dict[str, Trial]:
         "`wall_density=0.1`": batch(wall_density=0.1),
         "`wall_density=0.4`": batch(wall_density=0.4),
         "Dispatch": batch(dispatch_v0, 100),
-        "`batch.step(moves)[indices]`": search_batch(),
+        "A beam search's `batch.step(moves)[indices]`": search_batch(),
     }
 
 
@@ -114,7 +114,7 @@ def in_jax() -> dict[str, Trial]:
 def single_games() -> dict[str, Trial]:
     return {
         "lbforaging": lbforaging(),
-        "Parallel": single(),
+        "PettingZoo Parallel": single(),
         "`gymnasium.make`, against greedy": gymnasium_env(),
         "`State.step`": state_step(),
         '`run_game(["greedy", "voronoi"])`, set-up included': whole_games(),
@@ -145,5 +145,5 @@ if __name__ == "__main__":
             [name, f"{np.median(own):,.0f}", f"{np.median(r):.2f} ({r.min():.2f} to {r.max():.2f})"]
             for name, own, r in zip(trials, speeds.T, (speeds / speeds[:, :1]).T, strict=True)
         ]
-        headers = ["", "Steps a second", f"As a multiple of {next(iter(trials))}"]
+        headers = ["", "Steps a second", "Ratio to the first row"]
         print_table(f"{group}, median of {repeats}", headers, rows)
