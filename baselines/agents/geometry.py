@@ -27,7 +27,8 @@ def between_players(state: State, seats: list[int]) -> np.ndarray:
     points = state.positions[seats]
     if state.grid is None:
         return cdist(points, points)
-    apart, room = np.empty((len(seats),) * 2), np.empty((2, state.grid.walls.shape[1]), np.int32)
+    apart = np.empty((len(seats),) * 2)
+    room = np.empty((2, state.grid.walls.shape[1]), np.int32)
     _walk_between(state.grid, cells_of(state.grid.stride, points), room, apart)
     return apart
 

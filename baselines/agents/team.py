@@ -21,7 +21,8 @@ class TeamAgent:
     def reset(self, state: State, seats: tuple[int, ...], seed: int) -> None:
         self.seats, self.seed = check_reset(state, seats, seed)
         self._decided = None, ()
-        self._board, self._steps = None, state.steps
+        self._board = None
+        self._steps = state.steps
         self.begin(state)
         self._board = _board_of(state)  # Had `begin` refused the game, `act` would ask it again.
 
@@ -37,7 +38,8 @@ class TeamAgent:
                 self.reset(state, state.rules.teammates(seat), self.seed)
             elif state.steps < self._steps:
                 self.reset(state, self.seats, self.seed)
-            self._steps, self._decided = state.steps, (moment, self.decide(state))
+            self._steps = state.steps
+            self._decided = (moment, self.decide(state))
         return self._decided[1][seat]
 
     def seat_mask(self, state: State) -> np.ndarray:

@@ -39,8 +39,10 @@ def _choose(
     room: np.ndarray,
     targets: np.ndarray,
 ) -> None:
-    rules, players = games.rules[0], seats.shape[1]
-    worthwhile, mine = room[:players], room[players]
+    rules = games.rules[0]
+    players = seats.shape[1]
+    worthwhile = room[:players]
+    mine = room[players]
     # Teammates who all went for one object would each pay for the way, and gain it only once.
     leaves_to_mates = not is_voronoi and rules.travel_cost > 0.0 and rules.teams < players
     # A race that is lost still costs nothing, unless there are no rivals or travel is paid.
@@ -88,7 +90,8 @@ def _measure_worthwhile(
 @inline
 def _is_first_of_team(games: Games, worthwhile: np.ndarray, g: int, seat: int, obj: int) -> bool:
     """Among the teammates for whom the object is worthwhile."""
-    rules, players = games.rules[0], games.players[g]
+    rules = games.rules[0]
+    players = games.players[g]
     own = worthwhile[seat, obj] / rules.speeds[seat]
     instant = games.game[g].tolerance * rules.per_fastest
     for other in range(len(players)):
@@ -102,7 +105,8 @@ def _is_first_of_team(games: Games, worthwhile: np.ndarray, g: int, seat: int, o
 @inline
 def _would_be_first(games: Games, grid: Grid | None, g: int, seat: int, obj: int) -> bool:
     """Among those that can have the object. A tie that is shared with a rival counts as first."""
-    rules, players = games.rules[0], games.players[g]
+    rules = games.rules[0]
+    players = games.players[g]
     own = games.distances[g, seat, obj] / rules.speeds[seat]
     instant = games.game[g].tolerance * rules.per_fastest
     for other in range(len(players)):

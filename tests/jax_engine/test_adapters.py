@@ -1,13 +1,8 @@
-"""The real packages' own wrappers, what is refused, devices, and the way back."""
+"""The real packages' own wrappers, our two adapters, and what they refuse."""
 
-import os
-import re
-import runpy
 import subprocess
 import sys
-from pathlib import Path
 
-import cloudpickle
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -18,11 +13,10 @@ from jaxmarl.wrappers import baselines
 
 import tsc_env
 from tsc_baselines.agents.ppo.agent import RIVALS_WEIGHTS
-from tsc_baselines.arena.entrants.contents import digest_contents
 from tsc_env import InputError
 from tsc_env.jax import make, make_gymnax
 
-ROOT, KEY = Path(__file__).parents[2], jax.random.key(0)
+KEY = jax.random.key(0)
 KEYS = jax.random.split(KEY, 16)
 
 
@@ -102,38 +96,12 @@ def test_gymnaxs_log_wrapper_scans_in_float64():
         assert (jax.lax.scan(play, env.reset(KEY, params)[1], KEYS)[1] > 0).all()
 
 
-def test_no_gradient_passes_through_a_step():
-    env, params = make_gymnax(objects=3, actions="heading")
-    _, state = env.reset(KEY, params)
-
-    def loss(heading):
-        seen, _, reward, *_ = jax.vmap(env.step, (0, None, None))(KEYS, state, heading)
-        return seen.sum() + reward.sum() + heading.sum()
-
-    assert jax.grad(loss)(jnp.array([0.3, 0.2])).tolist() == [1, 1]
-
-
 def test_rounding_takes_no_observation_out_of_its_space():
     env = make(objects=1, home="start")
     corners = [(width, height) for width in range(2, 25) for height in range(2, 25)]
     boards = [tsc_env.Instance(objects=[far], starts=[(0, 0)] * 2, size=far) for far in corners]
     seen = env.reset_to(boards)[0]["player_0"]
     assert np.abs(seen).max() == 1
-
-
-def test_one_game_and_vmaps_within_vmaps_give_the_same():
-    env = make(objects=5, nearest=3, bots="random")
-
-    def play(key):
-        _, state = env.reset(key)
-        seen, state, *_ = env.step(key, state, {"player_0": 1})
-        return seen["player_0"], state.game.present
-
-    keys = KEYS[:6].reshape(2, 3)
-    nested = jax.jit(jax.vmap(jax.vmap(play), in_axes=1, out_axes=1))(keys)
-    for place in np.ndindex(2, 3):
-        for many, one in zip(nested, play(keys[place]), strict=True):
-            np.testing.assert_allclose(many[place], one, atol=1e-6)
 
 
 @pytest.mark.parametrize("maker", [make, make_gymnax])
@@ -228,75 +196,3 @@ def test_a_board_or_an_action_that_does_not_fit_is_refused():
     for actions in ({"player_0": 0}, dict.fromkeys(env.agents, 0.5), jnp.zeros(2, int)):
         with pytest.raises(InputError, match="must be"):
             env.step(KEY, state, actions)
-
-
-def test_a_policy_in_jax_plays_the_same_game_in_the_main_engine(tmp_path):
-    env = make(nearest=5, bots="greedy")
-
-    @jax.jit
-    def policy(observation):
-        objects = env.split(observation)["objects"]
-        return (objects[..., 2] / (0.1 + objects[..., 4])).argmax(axis=-1)
-
-    result = tsc_env.run_game(
-        [tsc_env.PolicyAgent(policy, nearest=5, mask="info"), "greedy"], seed=3
-    )
-    seen, state = env.reset_to(result.replay.board)
-    while not state.game.over:
-        seen, state, *_ = env.step_env(KEY, state, {"player_0": policy(seen["player_0"])})
-    assert (state.game.scores.tolist(), state.game.steps) == (result.scores.tolist(), result.steps)
-
-
-SHARDED = """
-import jax, numpy as np
-from jax.sharding import Mesh, NamedSharding, PartitionSpec
-from tsc_env.jax import make
-
-env = make(nearest=4, bots="random")
-
-@jax.jit
-@jax.vmap
-def play(key):
-    def step(state, key):
-        seen, state, rewards, _, _ = env.step(key, state, {"player_0": 1})
-        return state, (seen["player_0"], rewards["player_0"])
-    return jax.lax.scan(step, env.reset(key)[1], jax.random.split(key, 50))[1]
-
-keys = jax.random.split(jax.random.key(0), 64)
-spread = NamedSharding(Mesh(np.array(jax.devices()), ("games",)), PartitionSpec("games"))
-one, many = play(keys), play(jax.device_put(keys, spread))
-print(len(many[0].sharding.device_set), one[1].sum() > 0, *map(np.array_equal, one, many))
-"""
-
-
-@pytest.mark.slow
-def test_it_gives_the_same_results_sharded_over_devices():
-    devices = os.environ | {"XLA_FLAGS": "--xla_force_host_platform_device_count=4"}
-    printed = subprocess.check_output([sys.executable, "-c", SHARDED], env=devices, text=True)
-    assert printed.splitlines()[-1] == "4 True True True"
-
-
-@pytest.mark.slow
-def test_the_guide_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    text, names = (ROOT / "docs" / "guides" / "jax.md").read_text("utf-8"), {}
-    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
-        exec(code, names)
-    assert (tmp_path / "game.html").exists()
-
-
-@pytest.mark.slow
-def test_the_example_learns_to_beat_greedy(monkeypatch, capsys, tmp_path):
-    """Untrained, it goes for the nearest object, and so scores 0.5."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(sys, "argv", ["jax_ippo", "--updates", "40", "--games", "600"])
-    runpy.run_path(str(ROOT / "examples" / "training" / "jax_ippo.py"), run_name="__main__")
-    assert float(re.search(r"greedy: ([\d.]+)", capsys.readouterr().out)[1]) > 0.6
-
-
-def test_a_jitted_policy_is_known_by_its_weights_in_a_worker_too():
-    def agent(weight):
-        return tsc_env.PolicyAgent(jax.jit(lambda seen: (weight * seen["action_mask"]).argmax()))
-
-    sent = cloudpickle.loads(cloudpickle.dumps(agent(1.0)))
-    assert digest_contents(sent) == digest_contents(agent(1.0)) != digest_contents(agent(2.0))

@@ -48,6 +48,7 @@ def games_that_differ(scenario, bot, **options):
         pytest.param(
             "dispatch", {"objects": 6, "arrivals": 4, "home": "start"}, marks=pytest.mark.slow
         ),
+        pytest.param("tour", {"objects": 12, "starts": "depot"}, marks=pytest.mark.slow),
         pytest.param("orienteering", {"objects": 12, "nearest": 3}, marks=pytest.mark.slow),
     ],
 )

@@ -34,7 +34,7 @@ NOT_RUN = {
 # Python that another test runs, to check what it learns, or in an environment of its own.
 RUN_ELSEWHERE = {
     ("experiment.md", "the program"): "tests/training/test_experiment_guide.py",
-    ("jax.md", None): "tests/jax_engine/test_adapters.py",
+    ("jax.md", None): "tests/jax_engine/test_workflow.py",
     ("tutorial.md", None): ".ci/frameworks",
 }
 # The other pages compile a search or a trainer, and so are slow.

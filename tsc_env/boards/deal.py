@@ -14,7 +14,10 @@ from .packed_recipes import AS_LISTED, OWN_ROW, PackedRecipes
 from .walls import draw_walls
 
 # What a game's seed is used for. Each use gets a stream of its own.
-BOARD, NEXT_GAME, AGENTS, SEAT = 0, 1, 2, 3
+BOARD = 0
+NEXT_GAME = 1
+AGENTS = 2
+SEAT = 3
 # In listed order, these bits of a seed are the board's place in the list.
 PLACE_BITS = 2**32 - 1
 
@@ -77,10 +80,15 @@ def reseed_agents(game: np.ndarray) -> None:
 @inline
 def lay_recipe(games: Games, recipes: PackedRecipes, g: int, index: int) -> None:
     """Copy all that the recipe fixes."""
-    game, recipe = games.game[g], recipes.headers[index]
-    game.width, game.height, game.span = recipe.width, recipe.height, recipe.span
-    game.objects, game.deadline = recipe.objects, recipe.deadline
-    game.per_total_value, game.per_largest_value = 1 / recipe.total_value, 1 / recipe.largest_value
+    game = games.game[g]
+    recipe = recipes.headers[index]
+    game.width = recipe.width
+    game.height = recipe.height
+    game.span = recipe.span
+    game.objects = recipe.objects
+    game.deadline = recipe.deadline
+    game.per_total_value = 1 / recipe.total_value
+    game.per_largest_value = 1 / recipe.largest_value
     for block in range(0, games.worth.shape[1], WIDTH):
         lanes.store(games.object_x, (g, block), lanes.load(recipes.object_x, (index, block)), WIDTH)
         lanes.store(games.object_y, (g, block), lanes.load(recipes.object_y, (index, block)), WIDTH)
@@ -101,7 +109,8 @@ def _draw_pieces(
     games: Games, grid: Grid | None, recipes: PackedRecipes, taken: np.ndarray, g: int, index: int
 ) -> None:
     """Draw the starts and then the objects. Whole places are never shared with another piece."""
-    game, recipe = games.game[g], recipes.headers[index]
+    game = games.game[g]
+    recipe = recipes.headers[index]
     for slot in range(len(taken)):
         taken[slot] = -1
     if recipe.whole and recipe.draw_starts and not recipe.draw_objects:
@@ -164,7 +173,8 @@ def _survey(
     """Find the span and the path table, unless the recipe has fixed them."""
     game = games.game[g]
     if recipes.headers[index].walls_to_draw > 0:
-        walls, size = grid.walls[game.map], (game.width, game.height)
+        walls = grid.walls[game.map]
+        size = (game.width, game.height)
         game.span = bound_paths(walls, grid.stride, size, scratch.work[0], scratch.work[1])
     game.table = index if grid.fixed_paths else g
     if not grid.fixed_paths:

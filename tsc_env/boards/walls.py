@@ -12,7 +12,9 @@ from ..jit.compiler import inline, subroutine, unsigned
 @subroutine
 def draw_walls(games: Games, grid: Grid, scratch: Scratch, recipe: Record, g: int) -> None:
     """Wall up cells in random order, but no given start or home, or cell that a path needs."""
-    walls, order, cells = grid.walls[games.game[g].map], scratch.work[1], 0
+    walls = grid.walls[games.game[g].map]
+    order = scratch.work[1]
+    cells = 0
     for y in range(int(recipe.height)):
         for x in range(int(recipe.width)):
             order[cells] = cell_at(grid.stride, x, y)
@@ -23,7 +25,8 @@ def draw_walls(games: Games, grid: Grid, scratch: Scratch, recipe: Record, g: in
     for cell in range(len(groups)):
         groups[cell] = 0  # the ring around the map
 
-    wanted, wanted_before = recipe.walls_to_draw, -1
+    wanted = recipe.walls_to_draw
+    wanted_before = -1
     while 0 < wanted != wanted_before:  # A cell that was passed over may be spare by now.
         wanted_before = wanted
         for index in range(cells):
@@ -54,7 +57,8 @@ def _closes_a_ring(walls: np.ndarray, groups: np.ndarray, stride: int, cell: int
 @inline
 def _group_after(walls: np.ndarray, groups: np.ndarray, cell: int, side: int, onward: int) -> int:
     """The group of the wall that ends a free stretch around the cell at this side, or -1."""
-    corner, beside = unsigned(cell + side + onward), unsigned(cell + onward)
+    corner = unsigned(cell + side + onward)
+    beside = unsigned(cell + onward)
     if (not walls[unsigned(cell + side)]) & (walls[corner] | walls[beside]):
         return _root(groups, corner if walls[corner] else beside)
     return -1
@@ -62,14 +66,17 @@ def _group_after(walls: np.ndarray, groups: np.ndarray, cell: int, side: int, on
 
 @inline
 def _build(walls: np.ndarray, groups: np.ndarray, stride: int, cell: int) -> None:
-    root, touching = cell, 0
+    root = cell
+    touching = 0
     for place in range(9):  # As bits, so that only the few that are walls cost a branch.
         touching |= int(walls[unsigned(_around(cell, stride, place))]) << place
     while touching:
         other = _root(groups, _around(cell, stride, lanes.lowest_bit(touching)))
         groups[unsigned(root)] = other
-        root, touching = other, touching & touching - 1
-    walls[cell], groups[cell] = True, root
+        root = other
+        touching = touching & touching - 1
+    walls[cell] = True
+    groups[cell] = root
 
 
 @inline

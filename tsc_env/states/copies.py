@@ -20,7 +20,8 @@ class OwnStates:
     def __init__(self, opening: State) -> None:
         parts = vars(opening.instance).items()
         own = {name: part.copy() if isinstance(part, np.ndarray) else part for name, part in parts}
-        self._instance, self._board = trusted_instance(**own), copy_games(opening.arrays)
+        self._instance = trusted_instance(**own)
+        self._board = copy_games(opening.arrays)
         grid = opening.grid
         self._grid = grid and grid._replace(
             walls=grid.walls.copy(), paths=grid.paths.copy(), signs=grid.signs.copy()
@@ -29,7 +30,8 @@ class OwnStates:
 
     def of(self, state: State) -> State:
         games = state.arrays
-        game, players = copy_records(games.game), copy_records(games.players)
+        game = copy_records(games.game)
+        players = copy_records(games.players)
         arrays = with_states(self._board, game, players, games.worth.copy(), games.distances.copy())
         return State(self._instance, state.rules, arrays, self._grid, self._stepper).blanked()
 
@@ -38,7 +40,8 @@ class Stack:
     """One agent's copies of several games as a batch. All were dealt under the same settings."""
 
     def __init__(self, openings: Sequence[State], objects: int) -> None:
-        self._objects, self._grid = objects, None
+        self._objects = objects
+        self._grid = None
         if grids := [state.grid for state in openings if state.grid is not None]:
             self._grid = grids[0]._replace(
                 walls=_joined([grid.walls for grid in grids]),

@@ -49,10 +49,12 @@ class LiveGames:
         count: int,
         maker: BoardMaker | None = None,
     ) -> None:
-        players, slots = len(rules.teams), recipes.values.shape[1]
+        players = len(rules.teams)
+        slots = recipes.values.shape[1]
         needed = count * (bytes_of_a_game(players, slots) + 32 * slots)
         require_memory(f"{count:,} games", needed, "use fewer games")
-        self.rules, self.maker = rules, maker
+        self.rules = rules
+        self.maker = maker
         if maker is None:
             self.recipes, self.grid = recipes, allocate_grid(boards, recipes, count)
             self._objects = int(recipes.headers["objects"].max())
@@ -105,7 +107,8 @@ class LiveGames:
             _, first, stepper = self._boards[g]
             arrays = on_board(first.arrays, self.games, g)
             return State(first.instance, self.rules, arrays, first.grid, stepper)
-        (instance, arrays, grid), stepper = copy_board(self.games, self.grid, g), Stepper()
+        (instance, arrays, grid) = copy_board(self.games, self.grid, g)
+        stepper = Stepper()
         self._boards[g] = seed, State(instance, self.rules, arrays, grid, stepper), stepper
         return self._boards[g][1]
 
@@ -115,7 +118,8 @@ class LiveGames:
 
     def copy(self) -> Batch:
         """All the games, as a batch that later steps and deals leave alone."""
-        arrays, grid = copy_games(self.games), without_paths(self.grid)
+        arrays = copy_games(self.games)
+        grid = without_paths(self.grid)
         return Batch(self.rules, arrays, grid, self._objects, Stepper())
 
     def restore(self, copy: Batch) -> None:
@@ -130,13 +134,16 @@ class LiveGames:
 
     def resume(self, state: State, rows: np.ndarray) -> None:
         """Put these games, just dealt on the state's board, where the state stands."""
-        games, slots = self.games, state.arrays.worth.shape[1]
-        game, players = np.repeat(state.arrays.game, len(rows)), state.arrays.players.copy()
+        games = self.games
+        slots = state.arrays.worth.shape[1]
+        game = np.repeat(state.arrays.game, len(rows))
+        players = state.arrays.players.copy()
         for name in ("board", "map", "table", "seed", "agent_seed"):
             game[name] = games.game[name][rows]
         game["collected"] = game["dt"] = game["covered"] = game["waiting"] = players["gained"] = 0
         slots = min(slots, games.worth.shape[1])  # The rest are spare in both.
-        games.game[rows], games.players[rows] = game, players
+        games.game[rows] = game
+        games.players[rows] = players
         games.worth[rows, :slots] = state.arrays.worth[:, :slots]
         games.distances[rows, :, :slots] = state.arrays.distances[:, :, :slots]
 

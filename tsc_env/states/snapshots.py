@@ -29,7 +29,8 @@ def copy_board(games: Games, grid: Grid | None, g: int) -> tuple[Instance, Games
     )
     arrays = on_board(board, games, g)
     if grid is not None:
-        table, map_row = game["table"], game["map"]
+        table = game["table"]
+        map_row = game["map"]
         own = Grid(
             stride=grid.stride,
             walls=grid.walls[map_row : map_row + 1].copy(),
@@ -46,7 +47,8 @@ def copy_board(games: Games, grid: Grid | None, g: int) -> tuple[Instance, Games
 def on_board(board: Games, games: Games, g: int) -> Games:
     """A copy of `games[g]` on the fixed parts that `copy_board` gave."""
     row = slice(g, g + 1 or None)
-    game, players = copy_records(games.game[row]), copy_records(games.players[row])
+    game = copy_records(games.game[row])
+    players = copy_records(games.players[row])
     game["board"] = game["map"] = game["table"] = 0
     return with_states(board, game, players, games.worth[row].copy(), games.distances[row].copy())
 
@@ -66,7 +68,8 @@ def with_paths(games: Games, grid: Grid | None) -> Grid | None:
     """The grid with the tables of these games, if it lacks them."""
     if grid is None or len(grid.paths):
         return grid
-    tables, cells = games.game["table"].max(initial=0) + 1, grid.paths.shape[1]
+    tables = games.game["table"].max(initial=0) + 1
+    cells = grid.paths.shape[1]
     paths = np.empty((tables, cells, games.worth.shape[1]), grid.paths.dtype)
     grid = grid_with_room(grid.stride, grid.walls, paths, grid.fixed_paths)
     if paths.size:
@@ -84,9 +87,13 @@ def blanked(games: Games) -> Games:
 
 
 def _instance_of(games: Games, grid: Grid | None) -> Instance:
-    game, players = games.game[0], games.players[0]
-    count, width, height = int(game["objects"]), float(game["width"]), float(game["height"])
-    walls, extras = None, games.rules["extras"].item()
+    game = games.game[0]
+    players = games.players[0]
+    count = int(game["objects"])
+    width = float(game["width"])
+    height = float(game["height"])
+    walls = None
+    extras = games.rules["extras"].item()
     if grid is not None:
         walls = grid.walls.reshape(-1, grid.stride)[1 : int(height) + 1, 1 : int(width) + 1].copy()
     return trusted_instance(
@@ -104,5 +111,6 @@ def _instance_of(games: Games, grid: Grid | None) -> Instance:
 def _points(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """As np.column_stack, in a third of the time."""
     points = np.empty((len(x), 2))
-    points[:, 0], points[:, 1] = x, y
+    points[:, 0] = x
+    points[:, 1] = y
     return points

@@ -55,8 +55,11 @@ class State:
         stepper: Stepper | None = None,
     ) -> None:
         parts = self.__dict__
-        parts["instance"], parts["rules"], parts["arrays"] = instance, rules, arrays
-        parts["grid"], parts["_stepper"] = grid, stepper or Stepper()
+        parts["instance"] = instance
+        parts["rules"] = rules
+        parts["arrays"] = arrays
+        parts["grid"] = grid
+        parts["_stepper"] = stepper or Stepper()
 
     @property
     def time(self) -> float:
@@ -129,10 +132,12 @@ class State:
         """The state after one step, given `moves`, which lists a move for each seat."""
         if self.over:
             raise InputError("the game is over, so it cannot be stepped")
-        players, objects = len(self.rules.teams), len(self.instance.objects)
+        players = len(self.rules.teams)
+        objects = len(self.instance.objects)
         if not is_list(moves) or len(moves) != players:
             raise InputError(f"step needs a list of {players} moves; got {brief(moves)}")
-        on_grid, packed = self.grid is not None, new_records((1, players), MOVE)
+        on_grid = self.grid is not None
+        packed = new_records((1, players), MOVE)
         for seat, move in enumerate(moves):
             packed[0, seat] = pack_move(move, seat, objects, on_grid)
         after = self._stepper.successors(self.arrays, self.grid, packed)
@@ -189,9 +194,12 @@ class Batch:
         origin: State | None = None,
     ) -> None:
         """With no `stepper`, the arrays are an environment's. All are copies of any `origin`."""
-        self.rules, self.arrays, self._objects = rules, arrays, objects
+        self.rules = rules
+        self.arrays = arrays
+        self._objects = objects
         self.terrain = grid  # It may lack its path tables, which `grid` then works out.
-        self._stepper, self._origin = stepper, origin
+        self._stepper = stepper
+        self._origin = origin
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without what has been read from it, which would come back writable."""
@@ -228,7 +236,8 @@ class Batch:
 
         `moves` holds objects or WAIT, shaped (games, players), or points, (games, players, 2).
         """
-        lasting, shape = self._lasting, self.arrays.players.shape
+        lasting = self._lasting
+        shape = self.arrays.players.shape
         packed = np.empty(shape, MOVE)
         pack_moves(moves, np.ones(shape, np.bool_), self.arrays, self.terrain, packed)
         assert lasting._stepper is not None
@@ -358,7 +367,8 @@ class Batch:
     @cached_property
     def _copied(self) -> "Batch":
         """Apart from the environment, which deals over its arrays, and with its secrets blanked."""
-        arrays, grid = blanked(copy_games(self.arrays)), without_paths(self.terrain)
+        arrays = blanked(copy_games(self.arrays))
+        grid = without_paths(self.terrain)
         return Batch(self.rules, arrays, grid, self._objects, Stepper())
 
     def _holding(self, arrays: Games) -> "Batch":

@@ -31,8 +31,10 @@ class Stepper:
         return Stepper, ()
 
     def successors(self, games: Games, grid: Grid | None, moves: np.ndarray) -> Games:
-        game, players = new_records(moves.shape[:1], GAME), new_records(moves.shape, PLAYER)
-        worth, distances = np.empty(games.worth.shape), np.empty(games.distances.shape)
+        game = new_records(moves.shape[:1], GAME)
+        players = new_records(moves.shape, PLAYER)
+        worth = np.empty(games.worth.shape)
+        distances = np.empty(games.distances.shape)
         after = with_states(games, game, players, worth, distances)
         try:
             scratch = self._spare.pop()
@@ -69,7 +71,8 @@ def copy_game(
     source: tuple[np.ndarray, ...], g: int, target: tuple[np.ndarray, ...], to: int
 ) -> None:
     """From one set of `changing` arrays to another, or to another row of the same."""
-    (game, players, worth, distances), slots = source, source[2].shape[1]
+    (game, players, worth, distances) = source
+    slots = source[2].shape[1]
     target[0][to] = game[g]
     for block in range(0, slots, WIDTH):
         lanes.store(target[2], (to, block), lanes.load(worth, (g, block)), WIDTH)

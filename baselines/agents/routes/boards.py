@@ -35,18 +35,21 @@ def time_left(state: State) -> float:
 
 def ways_home(state: State) -> np.ndarray:
     """(players,) how far each is from its home, and 0 without that rule."""
-    homes, ways = state.instance.homes, np.zeros(len(state.rules.teams))
+    homes = state.instance.homes
+    ways = np.zeros(len(state.rules.teams))
     if homes is None:
         return ways
     if state.grid is None:
         return np.hypot(*(homes - state.positions).T)
-    stride, room = state.grid.stride, np.empty((2, state.grid.walls.shape[1]), np.int32)
+    stride = state.grid.stride
+    room = np.empty((2, state.grid.walls.shape[1]), np.int32)
     _walk_home(state.grid, cells_of(stride, state.positions), cells_of(stride, homes), room, ways)
     return ways
 
 
 def terms_of(state: State, tasks: np.ndarray) -> Terms:
-    homes, price = state.instance.homes, state.rules.travel_cost
+    homes = state.instance.homes
+    price = state.rules.travel_cost
     return Terms(
         speeds=speeds_of(state),
         time_left=time_left(state),

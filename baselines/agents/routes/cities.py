@@ -46,7 +46,8 @@ class Cities:
     unit: str = "the file's units"
 
     def index(self, city: Any) -> int:
-        names, wanted = list(map(_spelling, self.ids)), _spelling(city).strip()
+        names = list(map(_spelling, self.ids))
+        wanted = _spelling(city).strip()
         if wanted not in names:
             raise InputError(f"there is no city {brief(city)}; the ids are {brief(self.ids)}")
         return names.index(wanted)
@@ -144,7 +145,8 @@ def _of_board(board: Recipe, first_id: int, ids: list[Any] | None = None) -> Cit
     )
     goes_back = np.array_equal(starts, homes)
     points = np.vstack((board.objects, starts) if goes_back else (board.objects, starts, homes))
-    ids, count = ids or list(range(first_id, first_id + len(points))), len(board.objects)
+    ids = ids or list(range(first_id, first_id + len(points)))
+    count = len(board.objects)
     return Cities(
         ids,
         Places(points),

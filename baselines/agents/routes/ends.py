@@ -33,7 +33,8 @@ def settle_ends(
     if players is not None:
         players = whole_number("players", players, 1, MAX_PLAYERS)
     if depot is not None:
-        starts, home = [depot] * (players or 1), depot if home is None else home
+        starts = [depot] * (players or 1)
+        home = depot if home is None else home
     elif starts is None:
         starts = cities.starts
         if starts and players and cities.deadline is not None and len(set(starts)) == 1:

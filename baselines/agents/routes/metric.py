@@ -9,7 +9,8 @@ from tsc_env.kit import geo_degrees, kernel, length, subroutine
 
 EUC_2D, CEIL_2D, ATT, GEO = range(4)
 METRICS = {"EUC_2D": EUC_2D, "CEIL_2D": CEIL_2D, "ATT": ATT, "GEO": GEO}
-_TSPLIB_PI, _TSPLIB_EARTH_RADIUS = 3.141592, 6378.388
+_TSPLIB_PI = 3.141592
+_TSPLIB_EARTH_RADIUS = 6378.388
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,9 @@ class Places:
 @subroutine
 def between(metric: int, exact: bool, x: float, y: float, to_x: float, to_y: float) -> float:
     if metric == GEO:
-        east, north, both = math.cos(y - to_y), math.cos(x - to_x), math.cos(x + to_x)
+        east = math.cos(y - to_y)
+        north = math.cos(x - to_x)
+        both = math.cos(x + to_x)
         cosine = min(max(0.5 * ((1.0 + east) * north - (1.0 - east) * both), -1.0), 1.0)
         arc = _TSPLIB_EARTH_RADIUS * math.acos(cosine)
         return arc if exact else np.floor(arc + 1.0)

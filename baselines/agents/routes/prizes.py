@@ -62,12 +62,16 @@ def fill(problem: Problem, prizes: Prizes, routes: Routes) -> Routes:
 @kernel
 def _fill(problem: Problem, prizes: Prizes, routes: Routes, stops: np.ndarray) -> None:
     for stop in stops:
-        best_row, best_edge, least = -1, 0, np.inf
+        best_row = -1
+        best_edge = 0
+        least = np.inf
         for row in range(problem.routes):
             edge, added = cheapest_edge(problem, routes, row, stop)
             fits = routes.costs[row] + added <= prizes.limits[row]
             if fits and added < least and routes.counts[row] < problem.max_stops:
-                best_row, best_edge, least = row, edge, added
+                best_row = row
+                best_edge = edge
+                least = added
         if best_row >= 0 and pays(prizes.values[stop], prizes.travel_cost, least):
             insert(problem, routes, best_row, best_edge, stop)
             measure(problem, routes, best_row)
@@ -79,14 +83,16 @@ def _fill(problem: Problem, prizes: Prizes, routes: Routes, stops: np.ndarray) -
 @kernel
 def _measure_alone(problem: Problem, empty: Routes, lengths: np.ndarray) -> None:
     for row in range(problem.routes):
-        start, end = empty.nodes[row, 0], empty.nodes[row, 1]
+        start = empty.nodes[row, 0]
+        end = empty.nodes[row, 1]
         for stop in range(problem.stops):
             lengths[row, stop] = distance(problem, start, stop) + distance(problem, stop, end)
 
 
 @kernel
 def _mean_gap(problem: Problem) -> float:
-    total, second = 0.0, min(1, problem.neighbours.shape[1] - 1)
+    total = 0.0
+    second = min(1, problem.neighbours.shape[1] - 1)
     for stop in range(problem.stops):
         total += distance(problem, stop, problem.neighbours[stop, second])
     return total / problem.stops

@@ -110,13 +110,20 @@ def make_race(
     stream: int,
 ) -> Race:
     """`gaps` are (stops, stops) distances, and `trips` (players, stops)."""
-    course, runners, stops = np.zeros(1, _COURSE), np.zeros(len(teams), _RUNNER), len(values)
-    course["squares"][0, :stops, :stops], course["values"][0, :stops] = gaps**2, values
+    course = np.zeros(1, _COURSE)
+    runners = np.zeros(len(teams), _RUNNER)
+    stops = len(values)
+    course["squares"][0, :stops, :stops] = gaps**2
+    course["values"][0, :stops] = values
     usual_gap = np.sort(gaps, axis=1)[:, 1:2].sum() / max(stops, 1)
     course["haste"] = _HASTE / max(usual_gap, trips.max(initial=0) / HORIZON, tolerance)
-    course["stops"], course["tolerance"], course["random"] = stops, tolerance, stream
+    course["stops"] = stops
+    course["tolerance"] = tolerance
+    course["random"] = stream
     course["team"] = teams[seats[0]]
-    runners["start"][:, :stops], runners["team"], runners["orders"] = trips**2, teams, END
+    runners["start"][:, :stops] = trips**2
+    runners["team"] = teams
+    runners["orders"] = END
     runners["speed"] = runners["pace"] = 1.0
     standing = np.zeros(max(teams) + 1, _TEAM)
     standing["score"] = np.bincount(teams, scores)
@@ -124,15 +131,20 @@ def make_race(
 
 
 def set_terms(race: Race, terms: Terms) -> None:
-    course, runners, ours = race.course, race.runners, np.unique(race.seats)
-    course["time_left"], course["travel_cost"] = terms.time_left, terms.travel_cost
+    """Have the race run under these extra rules."""
+    course = race.course
+    runners = race.runners
+    ours = np.unique(race.seats)
+    course["time_left"] = terms.time_left
+    course["travel_cost"] = terms.travel_cost
     course["is_choosy"] = terms.time_left < np.inf or terms.travel_cost > 0
     course["are_ties_shared"] = terms.are_ties_shared
     course["tolerance"] /= terms.speeds.max()
     course["haste"] *= terms.speeds[ours].mean()
     # A player needs a further route, for the stops that it does not want.
     course["firm_routes"] = len(race.seats) - len(ours)
-    runners["speed"], runners["pace"] = terms.speeds, 1 / terms.speeds
+    runners["speed"] = terms.speeds
+    runners["pace"] = 1 / terms.speeds
     runners["first_way_home"] = terms.ways_home
     runners["homeward"][:, : course["stops"].item()] = terms.homeward
 
@@ -153,13 +165,16 @@ def expected_margin(race: Race, nodes: np.ndarray, counts: np.ndarray) -> float:
             plan = derive_seed(plan, nodes[row, place])
     rating = race.ratings[plan % np.uint64(_RATINGS)]
     if rating.plan != plan:
-        rating.plan, rating.margin = plan, _race_the_pool(race, nodes, counts)
+        rating.plan = plan
+        rating.margin = _race_the_pool(race, nodes, counts)
     return rating.margin
 
 
 @inline
 def _race_the_pool(race: Race, nodes: np.ndarray, counts: np.ndarray) -> float:
-    course, total = race.course[0], 0.0
+    """`expected_margin`, for a plan that has not been rated yet."""
+    course = race.course[0]
+    total = 0.0
     for seat in range(len(race.runners)):
         race.runners[seat].slot = max(course.slots - 1, 0)
     _take_orders(race, nodes, counts, TRIAL)
@@ -174,9 +189,12 @@ def _race_the_pool(race: Race, nodes: np.ndarray, counts: np.ndarray) -> float:
 @kernel
 def answer(race: Race, nodes: np.ndarray, counts: np.ndarray, changes: int) -> None:
     """Fill the pool's next slot: the rivals try this many changes to beat our plan."""
-    course, runners, rivals = race.course[0], race.runners, 0
+    course = race.course[0]
+    runners = race.runners
+    rivals = 0
     slot = min(course.slots, POOL - 1)
-    course.slots, course.answers = slot + 1, course.answers + 1
+    course.slots = slot + 1
+    course.answers = course.answers + 1
     _take_orders(race, nodes, counts, slot)
     for seat in range(len(runners)):
         runners[seat].slot = slot
@@ -194,7 +212,9 @@ def margin(race: Race, team: int) -> float:
 
     Where travel costs, a rival's loss is no gain, and it returns the team's own payoff.
     """
-    course, runners, teams = race.course[0], race.runners, race.teams
+    course = race.course[0]
+    runners = race.runners
+    teams = race.teams
     left = _line_up(race)
     while left:
         first = 0
@@ -203,7 +223,8 @@ def margin(race: Race, team: int) -> float:
                 first = seat
         if runners[first].target == END:
             break
-        stop, now = unsigned(runners[first].target), runners[first].arrival
+        stop = unsigned(runners[first].target)
+        now = runners[first].arrival
         left &= ~(1 << stop)
         worth = course.values[stop] / (1.0 + course.haste * now)
         if course.are_ties_shared:
@@ -228,12 +249,15 @@ def margin(race: Race, team: int) -> float:
 @inline
 def _line_up(race: Race) -> int:
     """Put the runners at their starts, and send them off. Returns the stops' bits."""
-    course, left = race.course[0], (1 << race.course[0].stops) - 1
+    course = race.course[0]
+    left = (1 << race.course[0].stops) - 1
     for each in range(len(race.teams)):
         race.teams[each].points = race.teams[each].score
     for seat in range(len(race.runners)):
         runner = race.runners[seat]
-        runner.origin, runner.place, runner.way_home = _BETWEEN, 0, runner.first_way_home
+        runner.origin = _BETWEEN
+        runner.place = 0
+        runner.way_home = runner.first_way_home
         for stop in range(course.stops):
             runner.squares[stop] = runner.start[stop]
         _set_out(course, runner, left, 0.0)
@@ -243,7 +267,10 @@ def _line_up(race: Race) -> int:
 
 @inline
 def _share(race: Race, stop: int, now: float, worth: float) -> None:
-    runners, by, takers = race.runners, now + race.course[0].tolerance, 0
+    """Split a stop's `worth` among the runners that reach it `now`."""
+    runners = race.runners
+    by = now + race.course[0].tolerance
+    takers = 0
     for seat in range(len(runners)):
         takers += runners[seat].target == stop and runners[seat].arrival <= by
     for seat in range(len(runners)):
@@ -261,7 +288,14 @@ def _pay(race: Race, runner: Record, way: float, now: float) -> None:
 
 
 @inline
+def _has(stops: int, stop: int) -> bool:
+    """Whether a set of stops, kept as bits, has this one."""
+    return bool((stops >> stop) & 1)
+
+
+@inline
 def _square(course: Record, runner: Record, stop: int) -> float:
+    """The squared distance to a stop from where the runner last turned."""
     if runner.origin == _BETWEEN:
         return runner.squares[unsigned(stop)]
     return course.squares[unsigned(runner.origin), unsigned(stop)]
@@ -269,20 +303,23 @@ def _square(course: Record, runner: Record, stop: int) -> float:
 
 @inline
 def _set_out(course: Record, runner: Record, left: int, now: float) -> None:
+    """Give the runner its next target. `left` has a bit for each stop that is still there."""
     if course.is_choosy:
         runner.target = _choose(course, runner, left, now)
     else:
         runner.target = _next_left(course, runner, left)
-    runner.departure, runner.arrival = now, np.inf
+    runner.departure = now
+    runner.arrival = np.inf
     if runner.target != END:
         runner.arrival = now + math.sqrt(_square(course, runner, runner.target)) * runner.pace
 
 
 @inline
 def _next_left(course: Record, runner: Record, left: int) -> int:
+    """The next stop of its order that is still there, or else the nearest."""
     slot = unsigned(runner.slot)
     target = int(runner.orders[slot, unsigned(runner.place)])
-    while target != END and not left >> target & 1:
+    while target != END and not _has(left, target):
         runner.place += 1
         target = int(runner.orders[slot, unsigned(runner.place)])
     return _nearest(course, runner, left) if target == END else target
@@ -294,18 +331,19 @@ def _choose(course: Record, runner: Record, left: int, now: float) -> int:
     while runner.orders[runner.slot, runner.place] != END:
         stop = int(runner.orders[runner.slot, runner.place])
         is_firm = runner.place < runner.firm[runner.slot]
-        if left >> stop & 1 and _wants(course, runner, stop, now, is_firm):
+        if _has(left, stop) and _wants(course, runner, stop, now, is_firm):
             return stop
         runner.place += 1
     wanted = 0
     for stop in range(course.stops):
-        if left >> stop & 1 and _wants(course, runner, stop, now, False):
+        if _has(left, stop) and _wants(course, runner, stop, now, False):
             wanted |= 1 << stop
     return _nearest(course, runner, wanted) if wanted else END
 
 
 @inline
 def _wants(course: Record, runner: Record, stop: int, now: float, is_firm: bool) -> bool:
+    """Whether the stop is in time, and either firm or worth the way that it adds."""
     way = math.sqrt(_square(course, runner, stop)) + runner.homeward[stop]
     if now + way * runner.pace > course.time_left + course.tolerance:
         return False
@@ -314,10 +352,12 @@ def _wants(course: Record, runner: Record, stop: int, now: float, is_firm: bool)
 
 @inline
 def _nearest(course: Record, runner: Record, left: int) -> int:
-    nearest, least = 0, np.inf
+    nearest = 0
+    least = np.inf
     for stop in range(course.stops):
-        if left >> stop & 1 and _square(course, runner, stop) < least:
-            nearest, least = stop, _square(course, runner, stop)
+        if _has(left, stop) and _square(course, runner, stop) < least:
+            nearest = stop
+            least = _square(course, runner, stop)
     return nearest
 
 
@@ -327,17 +367,21 @@ def _turn(course: Record, runner: Record, now: float) -> None:
 
     That is exact on an open field, and an estimate along a grid's paths.
     """
-    trip, target = runner.arrival - runner.departure, unsigned(runner.target)
+    trip = runner.arrival - runner.departure
+    target = unsigned(runner.target)
     if runner.arrival <= now:
-        runner.origin, runner.way_home = target, runner.homeward[target]
+        runner.origin = target
+        runner.way_home = runner.homeward[target]
         return
     share = max(now - runner.departure, 0.0) / trip
     slack = share * (1.0 - share) * trip * trip * runner.speed**2
     if course.travel_cost > 0.0:
-        behind, ahead = runner.way_home**2, runner.homeward[target] ** 2
+        behind = runner.way_home**2
+        ahead = runner.homeward[target] ** 2
         runner.way_home = math.sqrt(max((1.0 - share) * behind + share * ahead - slack, 0.0))
     for stop in range(course.stops):
-        behind, ahead = _square(course, runner, stop), course.squares[target, stop]
+        behind = _square(course, runner, stop)
+        ahead = course.squares[target, stop]
         runner.squares[stop] = max((1.0 - share) * behind + share * ahead - slack, 0.0)
     runner.origin = _BETWEEN
 
@@ -355,13 +399,15 @@ def _take_orders(race: Race, nodes: np.ndarray, counts: np.ndarray, slot: int) -
         runner.place += counts[row]
         if nodes[row, 0] - stops < race.course[0].firm_routes:
             runner.firm[slot] = runner.place
-        runner.orders[slot, runner.place], runner.slot = END, slot
+        runner.orders[slot, runner.place] = END
+        runner.slot = slot
 
 
 @inline
 def _chain_nearest(course: Record, runner: Record, slot: int) -> None:
     """A rival's first order, before it is improved."""
-    left, runner.origin = (1 << course.stops) - 1, _BETWEEN
+    left = (1 << course.stops) - 1
+    runner.origin = _BETWEEN
     for stop in range(course.stops):
         runner.squares[stop] = runner.start[stop]
     for place in range(course.stops):
@@ -372,17 +418,19 @@ def _chain_nearest(course: Record, runner: Record, slot: int) -> None:
 @inline
 def _improve(race: Race, runner: Record, changes: int) -> None:
     """Bring a stop forward, alone or by turning a stretch round, and keep what does no harm."""
-    course, slot = race.course[0], runner.slot
-    best, runner.slot = margin(race, runner.team), TRIAL
+    course = race.course[0]
+    slot = runner.slot
+    best = margin(race, runner.team)
+    runner.slot = TRIAL
     for _ in range(changes if course.stops > 1 else 0):
         for place in range(course.stops):
             runner.orders[TRIAL, place] = runner.orders[slot, place]
         first = below(course, 1 + below(course, course.stops - 1))  # The near future matters most.
-        last, is_turned = first + 1 + below(course, course.stops - 1 - first), uniform(course) < 0.5
+        last = first + 1 + below(course, course.stops - 1 - first)
+        is_turned = uniform(course) < 0.5
         for place in range(first + 1, last + 1):
-            runner.orders[TRIAL, place] = runner.orders[
-                slot, first + last - place if is_turned else place - 1
-            ]
+            source = first + last - place if is_turned else place - 1
+            runner.orders[TRIAL, place] = runner.orders[slot, source]
         runner.orders[TRIAL, first] = runner.orders[slot, last]
         tried = margin(race, runner.team)
         if tried >= best:
