@@ -38,8 +38,8 @@ class TeamAgent:
                 self.reset(state, state.rules.teammates(seat), self.seed)
             elif state.steps < self._steps:
                 self.reset(state, self.seats, self.seed)
+            self._decided = moment, self.decide(state)
             self._steps = state.steps
-            self._decided = (moment, self.decide(state))
         return self._decided[1][seat]
 
     def seat_mask(self, state: State) -> np.ndarray:

@@ -107,7 +107,7 @@ class LiveGames:
             _, first, stepper = self._boards[g]
             arrays = on_board(first.arrays, self.games, g)
             return State(first.instance, self.rules, arrays, first.grid, stepper)
-        (instance, arrays, grid) = copy_board(self.games, self.grid, g)
+        instance, arrays, grid = copy_board(self.games, self.grid, g)
         stepper = Stepper()
         self._boards[g] = seed, State(instance, self.rules, arrays, grid, stepper), stepper
         return self._boards[g][1]

@@ -71,8 +71,8 @@ def copy_game(
     source: tuple[np.ndarray, ...], g: int, target: tuple[np.ndarray, ...], to: int
 ) -> None:
     """From one set of `changing` arrays to another, or to another row of the same."""
-    (game, players, worth, distances) = source
-    slots = source[2].shape[1]
+    game, players, worth, distances = source
+    slots = worth.shape[1]
     target[0][to] = game[g]
     for block in range(0, slots, WIDTH):
         lanes.store(target[2], (to, block), lanes.load(worth, (g, block)), WIDTH)
