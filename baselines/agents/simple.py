@@ -40,12 +40,16 @@ class Reflex:
 
     def act(self, state: State, seat: int) -> Move:
         seat = check_seat(state, seat)
-        moves = self._choose(state, seat_mask(state, seat))
+        moves = self._moves_with(state, seat)
         are_objects = moves.ndim == 2
         return moves.item(seat) if are_objects else tuple(moves[0, seat].tolist())
 
     def act_batch(self, batch: Batch, seats: np.ndarray) -> np.ndarray:
         return self._choose(batch, check_mask(batch, seats))
+
+    def _moves_with(self, state: State, seat: int) -> np.ndarray:
+        """`_choose`'s moves in one game, of which this seat's must count."""
+        return self._choose(state, seat_mask(state, seat))
 
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         """Moves for the seats in a (games, players) mask.

@@ -24,6 +24,11 @@ def printable(text: str) -> str:
     return tables.printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
+def say_written(path: object) -> None:
+    """It goes to stderr, so that `--json` stays JSON."""
+    print(printable(f"wrote {path}"), file=sys.stderr)
+
+
 def print_table(table: Table) -> None:
     shown = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for index, header in enumerate(table.headers):

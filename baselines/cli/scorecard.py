@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import tsc_env
 from tsc_env import InputError
 
 from ..arena.entrants.roll import with_its_name
@@ -22,7 +23,7 @@ from ..arena.scorecard.run import (
 from ..arena.scorecard.tables import tables_of
 from .destinations import check_outputs
 from .diverting import print_json
-from .output import AsJson, print_table, printable, progress_bar
+from .output import AsJson, print_table, printable, progress_bar, say_written
 from .tournament import SUITE_CHOICES, AssumeSame, Cluster, Pair, Timeout, Workers
 
 _AGENTS = "Your agents, as AGENT or LABEL=AGENT. Those that share a label are runs of one method."
@@ -83,6 +84,8 @@ def scorecard(
         )
     for path in files:  # Printing fails if nobody reads it, and must not lose them.
         card.save(path)
+    for path in files:
+        say_written(path)
     comparisons = _comparisons(card, *compare) if compare else []
     if as_json:
         compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
@@ -94,6 +97,9 @@ def scorecard(
             print_table(table_of(comparisons))
         elif compare:
             print(printable("No suite has rows of both {} and {}.".format(*compare)))
+        print(f"That is edition {card.edition} of the scorecard, in tsc-env {tsc_env.__version__}.")
+        if any("worst" in table.headers for table in tables_of(card.rows)):
+            print("Worst is the figure against the hardest of its rivals.")
         for note in notes_of(card):
             print(printable(note))
 

@@ -23,7 +23,7 @@ from ..arena.tournament import run_tournament
 from .destinations import ReplayFile, check_outputs, check_replay_file
 from .diverting import print_json
 from .flags import with_game_flags
-from .output import AsJson, print_table, printable, progress_bar
+from .output import AsJson, print_table, printable, progress_bar, say_written
 
 _AGENT = "An agent, as in greedy, maxmax:depth=10 or my_module.MyAgent. LABEL=AGENT renames it."
 _ENTRY = f"{_AGENT} An entry is a .py file, or a folder with an agent.py."
@@ -81,6 +81,7 @@ def match(
     )
     if replay:
         write_replays(standings, replay)
+        say_written(replay)
     _print_logs(standings)
     _show(standings, as_json, is_match=True, pair=compare)
 
@@ -133,6 +134,7 @@ def tournament(
         write_site(standings, site)
     if replay:
         write_replays(standings, replay)
+        say_written(replay)
     if site:
         print(printable(f"The site begins at {site / 'index.html'}."), file=sys.stderr)
     named = name_agents(agents, may_repeat=True)[0] if agents else []
@@ -170,6 +172,7 @@ def exploit(
         )
     if replay:
         write_replays(found, replay)
+        say_written(replay)
     _show(found, as_json, is_match=True)
     if not as_json:
         print(found.verdict)

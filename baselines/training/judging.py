@@ -11,6 +11,7 @@ from tsc_env import Agent, make_agent
 from tsc_env.internal.toolbox import is_list
 from tsc_env.kit import AgentLike
 
+from ..agents.ppo.agent import Ppo
 from ..arena.figures.standings import Standing
 from ..arena.terms.statistics import LEAST_BOARDS
 from ..arena.terms.suites import SUITES
@@ -69,14 +70,21 @@ class _Only:
         return self._agent.act_batch(batch, seats & self._playing[:, None])
 
 
+class _PpoInBatches(Ppo):
+    """Many times quicker in a tournament. A rare game then depends on its batch, by rounding."""
+
+    asks_for_batches = True
+
+
 def verdict(request: Request, weights: Path) -> Iterator[str]:
     """Lines that say how to watch the agent, and how it does in each of its games."""
     name = _name_of(request.method, weights)
     yield f"The agent is {name}"
     yield f"To watch it: {_how_to_watch(name, request.games[0])}"
-    agent = make_agent(request.method, weights=weights)
+    is_master = request.method == "master"
+    agent = make_agent("master", weights=weights) if is_master else _PpoInBatches(weights)
     # The master searches, so each of its moves takes as long as a whole game of ppo's.
-    moves = _MOVES_FOR_THE_VERDICT // (20 if request.method == "master" else 1)
+    moves = _MOVES_FOR_THE_VERDICT // (20 if is_master else 1)
     for game in request.games[:1] if request.games[0].in_a_round else dict.fromkeys(request.games):
         judge = _beside_teams if game.rules.is_one_team else _against_rivals
         yield from judge(agent, game, _count_games(game, moves))
@@ -91,7 +99,7 @@ def verdict(request: Request, weights: Path) -> Iterator[str]:
 def _beside_teams(agent: Agent, game: Game, games: int) -> Iterator[str]:
     simple = "mmstar" if game.rules.meeting else "voronoi"
     yield f"{game.name}: {game.figure} [95% interval] on {games} boards; {game.measure.direction}"
-    found = _play({"yours": agent, simple: simple, "ppo": "ppo"}, game, games)
+    found = _play({"yours": agent, simple: simple, "ppo": _PpoInBatches()}, game, games)
     for standing, figure in zip(found, _figures_of(found, game), strict=True):
         yield f"  {standing.name:8}{figure}"
 
@@ -107,8 +115,9 @@ def _against_rivals(agent: Agent, game: Game, games: int) -> Iterator[str]:
     games = boards * on_a_board
     meaning = game.measure.direction if game.figure == "payoff" else "0.5 is even"
     yield f"{game.name}: {game.figure} [95% interval] in {games} games; {meaning}"
-    for name in ("greedy", "ppo"):
-        yours, theirs = _figures_of(_play({"yours": agent, name: name}, game, games), game)
+    rivals: dict[str, AgentLike] = {"greedy": "greedy", "ppo": _PpoInBatches()}
+    for name, rival in rivals.items():
+        yours, theirs = _figures_of(_play({"yours": agent, name: rival}, game, games), game)
         beside = f", where {name} has {theirs}" if game.figure == "payoff" else ""
         yield f"  against {name:8}{yours}{beside}"
 

@@ -182,7 +182,8 @@ def test_one_latex_table_holds_the_whole_card(tmp_path):
     own = first.index(
         [r"a\_b \&", f"{mine.score:.3f} {{\\tiny [{mine.low:.3f}, {mine.high:.3f}]}}"]
     )
-    assert first[own + 1 : own + 3] == [["(worst)", f"{mine.worst:.3f}"], ["(forfeits)", "2"]]
+    details = {"(runs)": "1", "(hardest rival)": f"{mine.worst:.3f}", "(forfeits)": "2"}
+    assert dict(first[own + 1 : own + 4]) == details
     assert first[-1][0] == "random" and "edition 2" in text
     figures = [line[1:] for line in lines if line[0] not in ("method", "") and line[0][0] != "("]
     assert sum("tiny [" in cell for line in figures for cell in line) == len(card.rows)

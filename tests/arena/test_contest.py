@@ -139,7 +139,7 @@ def act(state, seat):
     os._exit(7)
 """
     found = run_tournament([folder_of(tmp_path, crash=crash), "greedy"], games=20)
-    reason = "crashed its process, with status 7, and failed all 6 trial games, so it was not asked"
+    reason = "crashed its process, with status 7, and failed all 6 trial games, so it was barred"
     assert found.agents[0].forfeit_reasons == {reason: 20}
     assert (tmp_path / "starts").read_text() == "x" * 6
 
@@ -483,7 +483,7 @@ def test_on_a_phone_a_student_finds_a_lost_game_and_an_error(contest, tmp_path, 
     assert f'File "{ODD}.py", line 1' in trace and MESSAGE in trace
     page.click("nav a >> nth=1")
     check_that_it_fits()
-    assert page.inner_text("h1") == ODD and "Games that it lost: 8 of 8" in page.inner_text("body")
+    assert page.inner_text("h1") == ODD and "Its losses" in page.inner_text("body")
     row = page.locator("tr", has_text="watch").first
     listed = row.inner_text()
     row.locator("a").click()

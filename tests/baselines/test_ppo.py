@@ -47,6 +47,11 @@ def test_it_beats_the_weights_that_it_replaced():
         ("dispatch", {}),
         ("dispatch", {"home": "start"}),
         ("tour", {"speeds": [1, 1, 1, 2, 2]}),
+        ("tour", {"starts": "depot"}),
+        ("tour", {"starts": "depot", "objective": "distance"}),
+        ("tour", {"home": "start"}),
+        ("tour", {"home": "start", "objective": "distance"}),
+        ("dispatch", {"starts": "depot"}),
         ("orienteering", {}),
         ("orienteering", {"home": False}),
         ("orienteering", {"travel_cost": 0.05}),
@@ -128,7 +133,7 @@ def test_it_clears_odd_boards(instance, home, scenario):
 @pytest.mark.slow
 @pytest.mark.parametrize("seat", [0, 1])
 @pytest.mark.parametrize(
-    ("scenario", "weights"), [("tour", "minmax"), ("tour", "small"), ("dispatch", "homes")]
+    ("scenario", "weights"), [("tour", "homes"), ("tour", "small"), ("dispatch", "homes")]
 )
 def test_it_does_the_work_of_a_teammate_that_stays_at_home(scenario, weights, seat):
     agent = make_agent("ppo", weights=SHIPPED / f"{weights}.npz")
@@ -302,3 +307,14 @@ for attempt in (
     assert "pip install '.[train]'" in str(refusal.value)
 """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.slow
+def test_a_team_that_is_decided_at_once_moves_as_each_seat_would_alone():
+    state = opening("tour", players=3, objects=12)
+    team, alone = make_agent("ppo"), make_agent("ppo")
+    team.reset(state, (0, 1, 2), 0)
+    while not state.over:
+        moves = [team.act(state, seat) for seat in range(3)]
+        assert moves == [alone.act(state, seat) for seat in range(3)]
+        state = state.step(moves)

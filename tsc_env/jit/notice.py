@@ -35,4 +35,4 @@ def _announce_the_first() -> None:
 
 
 def _say(cause: str) -> None:
-    print(f"tsc-env: compiling for {cause}; later runs skip this.", file=sys.stderr)
+    print(f"tsc-env: compiling for {cause}; each part compiles only once.", file=sys.stderr)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tsc_env import Batch, InputError, State
-from tsc_env.kit import FilePath, Rules, one_of
+from tsc_env.kit import FilePath, Rules, one_of, seat_mask
 
 from ..simple import Reflex
 from .choosing import Situation, choose
@@ -23,14 +23,6 @@ SIZES = "small", "large"
 SHIPPED = Path(__file__).with_name("shipped")
 # The weights that `ppo` had at version 2. The scorecard's rivals keep them.
 RIVALS_WEIGHTS = Path(__file__).with_name("frozen") / "competition.npz"
-# By a team's extra rules and objective. The newer files beat these on the suites' boards, but lose
-# to them on others, such as those with a depot.
-_OLDER_FILES = {
-    ((), "makespan"): "tour",
-    ((), "waiting"): "dispatch",
-    (("home",), "makespan"): "minmax",
-    (("home",), "distance"): "minmax",
-}
 
 
 class Ppo(Reflex):
@@ -39,6 +31,9 @@ class Ppo(Reflex):
     In a race `size="large"` is stronger than the default, "small", and slower. `weights` is a file
     that `tsc-env train` has left. Without it, the shipped weights that suit the game are used.
     """
+
+    _team: tuple[int, ...] = ()  # the seats that one pass of the network serves
+    _decided: tuple[State, np.ndarray] | None = None
 
     def __init__(self, weights: FilePath | None = None, size: str | None = None) -> None:
         if weights is not None and size is not None:
@@ -53,8 +48,10 @@ class Ppo(Reflex):
         weights = self._weights_for(state.rules)
         if isinstance(weights, Weights):
             check_playable(weights.actions, state)
+            self._team = tuple(seats)
         else:
             frozen.check_playable(weights, state)
+        self._decided = None
 
     def in_jax(self, rules: Rules) -> tuple[int, float | None, Callable[..., Array]]:
         """For `tsc_env.jax`: the `nearest` and `sight` that it is shown, and how it chooses."""
@@ -74,6 +71,14 @@ class Ppo(Reflex):
 
         return weights.nearest, weights.sight, act
 
+    def _moves_with(self, state: State, seat: int) -> np.ndarray:
+        """A pass of the network takes hardly longer for a whole team than for one seat."""
+        if seat not in self._team or max(self._team) >= len(state.rules.teams):
+            return super()._moves_with(state, seat)
+        if self._decided is None or self._decided[0] is not state:
+            self._decided = state, self._choose(state, seat_mask(state, list(self._team)))
+        return self._decided[1]
+
     def _choose(self, games: State | Batch, seats: np.ndarray) -> np.ndarray:
         weights = self._weights_for(games.rules)
         seeds = self._seeds_of(games)
@@ -90,8 +95,6 @@ def _name_for(rules: Rules, size: str) -> str:
         return "meeting"
     if not rules.is_one_team:
         return size
-    if (rules.extras, rules.objective) in _OLDER_FILES:
-        return _OLDER_FILES[rules.extras, rules.objective]
     return "homes" if rules.has_home or rules.has_deadline or rules.travel_cost else "tours"
 
 

@@ -60,7 +60,7 @@ class Identity:
             if before != now:
                 return f"its option {name} was {before} and is now {now}"
         if self.files not in (None, old.files):
-            return "a file that it loads has changed"
+            return "its file, or one that it loads, has changed"
         if old.contents is None or self.contents is None:
             return None
         if bool(old.contents) != bool(self.contents):

@@ -171,7 +171,8 @@ def _summary(standings: Standings, order: list[int], is_match: bool) -> Table:
             columns[name] = [str(getattr(agent, name)) for agent in agents]
     columns["ms/move"] = [number(agent.ms_per_move, 2) for agent in agents]
     where = standings.settings["suite"] or standings.settings["scenario"]
-    return Table.of_columns(f"{where}: {standings.games:,} games", columns, text_columns)
+    played = "1 game" if standings.games == 1 else f"{standings.games:,} games"
+    return Table.of_columns(f"{where}: {played}", columns, text_columns)
 
 
 def forfeits_of(agent: Standing) -> list[list[str]]:

@@ -158,7 +158,7 @@ class _Site:
         parts.append(section_of(Table(title, ["rival", "won", "drawn", "lost"], rows, links=links)))
         if lost:
             shown = sorted(lost, key=lambda game: (game not in self.replays, game))[:_MOST_LOSSES]
-            title = f"Games that it lost: {len(shown)} of {len(lost):,}"
+            title = "Its losses" + f": {len(shown)} of the {len(lost):,}" * (len(shown) < len(lost))
             parts += section_of(self._table_of(title, shown)), self._note
         return page_of(name, *parts)
 

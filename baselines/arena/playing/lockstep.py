@@ -45,8 +45,13 @@ def _bytes_of_a_game(settings: Settings) -> int:
 
 
 def takes_batches(agent: Any) -> bool:
-    """Ours gain little by it. One that inherits `act_batch` and has its own `act` would differ."""
-    if not hasattr(agent, "act_batch") or not holds_users_code(agent):
+    """Ours play singly, so that no rounding depends on the batch, unless one asks not to.
+
+    An agent that inherits `act_batch` and has its own `act` would differ.
+    """
+    if not hasattr(agent, "act_batch"):
+        return False
+    if not (holds_users_code(agent) or getattr(agent, "asks_for_batches", False)):
         return False
     owner = getattr(agent.source, "__self__", agent) if isinstance(agent, Adapter) else agent
     for kind in inspect.getmro(type(owner)):

@@ -79,7 +79,7 @@ class Referee:
         else:
             self.hosts.printed[name] = self.hosts.printed.get(name, "") + outcome.logs[own]
             self.barred[name] = (
-                f"{agent.fault}, and failed all {_TRIALS} trial games, so it was not asked"
+                f"{agent.fault}, and failed all {_TRIALS} trial games, so it was barred"
             )
         self.first_move_seconds = FIRST_MOVE_SECONDS
 

@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
+import tsc_env
+
 from .card import Row
 from .tables import overview_of
 
@@ -36,15 +38,20 @@ _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 
 
 def as_latex(rows: Sequence[Row], edition: int, notes: Sequence[str]) -> str:
+    """One table. The `notes` go below it, as comments."""
     caption = (
-        f"The tsc-env scorecard, edition {edition}, with 95% intervals. A lower cost is better."
+        f"The scorecard of tsc-env {tsc_env.__version__}, edition {edition}, with 95% intervals.",
+        "A lower cost is better. A dash marks a suite that was not played.",
+        "Methods are in the order of their mean place.",
     )
     parts = overview_of(rows)
     columns = max((len(part.headers) for part in parts), default=1)
     blocks = [f"\\begin{{tabular}}{{l{'r' * (columns - 1)}}}\n"]
     for part in parts:
-        blocks += _line(part.headers), "".join(map(_line, part.rows))
-    blocks.append(f"\\multicolumn{{{columns}}}{{l}}{{{_escaped(caption)}}}\n\\end{{tabular}}\n")
+        measures, *methods = part.rows
+        blocks += _line(part.headers) + _line(measures), "".join(map(_line, methods))
+    lines = [f"\\multicolumn{{{columns}}}{{l}}{{{_escaped(line)}}}" for line in caption]
+    blocks.append(" \\\\\n".join(lines) + "\n\\end{tabular}\n")
     table = "\\hline\n".join(blocks)
     comments = "".join(f"% {_escaped(note)}\n" for note in notes)
     return f"{{\\scriptsize\\setlength{{\\tabcolsep}}{{2pt}}\n{table}}}\n{comments}"

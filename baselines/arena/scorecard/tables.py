@@ -33,7 +33,8 @@ def tables_of(rows: Sequence[Row]) -> list[Table]:
 def overview_of(rows: Sequence[Row]) -> list[Table]:
     """The whole card, in parts of a page's width. Each has a column for each of a few suites.
 
-    A part has the best method first, by its mean place on those suites.
+    A part has the best method first, by its mean place on those suites. Its first row says what
+    each suite's figures are.
     """
     suites, parts = by_suite(rows), []
     for first in range(0, len(suites), _SUITES_ACROSS):
@@ -56,10 +57,12 @@ def overview_of(rows: Sequence[Row]) -> list[Table]:
 
 
 def _cells_of(row: Row, figure: str) -> dict[str, str]:
-    """By the label of their line. Only a user's method has `worst`, or a page would not hold it."""
+    """By the label of their line. A baseline gets only one, or a page would not hold them all."""
     cells = {row.method: figure}
+    if not row.shipped:
+        cells["(runs)"] = str(row.runs)
     if not row.shipped and row.worst is not None:
-        cells["(worst)"] = number(row.worst, row.measure.decimals)
+        cells["(hardest rival)"] = number(row.worst, row.measure.decimals)
     return cells | {f"({name})": str(getattr(row, name)) for name in _FAULTS if getattr(row, name)}
 
 
