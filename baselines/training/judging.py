@@ -80,7 +80,8 @@ def verdict(request: Request, weights: Path) -> Iterator[str]:
     """Lines that say how to watch the agent, and how it does in each of its games."""
     name = _name_of(request.method, weights)
     yield f"The agent is {name}"
-    yield f"To watch it: {_how_to_watch(name, request.games[0])}"
+    page = weights.with_name("game.html").as_posix()
+    yield f"To watch it: {_how_to_watch(name, request.games[0], page)}"
     is_master = request.method == "master"
     agent = make_agent("master", weights=weights) if is_master else _PpoInBatches(weights)
     # The master searches, so each of its moves takes as long as a whole game of ppo's.
@@ -143,8 +144,8 @@ def _name_of(method: str, weights: Path) -> str:
     return f"{method}:weights={quote}{path}{quote}"
 
 
-def _how_to_watch(agent: str, game: Game) -> str:
-    """A command; or Python, for a game that flags cannot say."""
+def _how_to_watch(agent: str, game: Game, page: str) -> str:
+    """A command that writes a game to `page`; or Python, for a game that flags cannot say."""
     agents = [agent] + ["greedy"] * max(game.rules.teams)
     if game.suite is not None and game.suite is SUITES.get(game.suite.name):
         flags = {"suite": game.suite.name}
@@ -153,10 +154,8 @@ def _how_to_watch(agent: str, game: Game) -> str:
         flags |= game.options
     if (words := _as_flags(flags)) is None:
         call = f"tsc_env.run_game({agents!r}, scenario={game.scenario!r}, **your_options)"
-        return f"{call}.replay.save('game.html')"
-    return shlex.join(
-        ["tsc-env", "match", *agents[:2], *words, "--games", "1", "--replay", "game.html"]
-    )
+        return f"{call}.replay.save({page!r})"
+    return shlex.join(["tsc-env", "match", *agents[:2], *words, "--games", "1", "--replay", page])
 
 
 def _as_flags(options: Mapping[str, Any]) -> list[str] | None:

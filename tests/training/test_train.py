@@ -182,7 +182,7 @@ def test_the_command_trains_on_suites_reports_and_says_how_to_watch(cli):
     assert rows[0] == ["steps", "seconds", "score against greedy"] and int(rows[-1][0]) >= 6000
     assert Path('my, "run"/curve.png').read_bytes().startswith(b"\x89PNG")
     assert cli(*shlex.split(re.findall("To watch it: tsc-env (.*)", out)[0]))[0] == 0
-    assert Path("game.html").exists()
+    assert Path('my, "run"/game.html').exists()
 
 
 SMALL_TOUR = Suite("small-tour", scenario="tour", options={"players": 2, "objects": 5})
