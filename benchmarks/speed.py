@@ -132,6 +132,16 @@ GROUPS = {
     "single": single_games,
 }
 
+
+def row_of(name: str, speeds: np.ndarray, ratios: np.ndarray) -> list[str]:
+    """Each array has a number for each round."""
+    speed = float(f"{np.median(speeds):.3g}")
+    ratio = f"{np.median(ratios):.3g}"
+    if np.ptp(ratios):
+        ratio += f" ({ratios.min():.3g} to {ratios.max():.3g})"
+    return [name, f"{speed:,.0f}", ratio]
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=11)
@@ -141,9 +151,7 @@ if __name__ == "__main__":
     for group in arguments.only:
         trials, repeats = GROUPS[group](), arguments.repeats
         speeds = np.array([[trial() for trial in trials.values()] for _ in range(repeats + 1)])[1:]
-        rows = [
-            [name, f"{np.median(own):,.0f}", f"{np.median(r):.2f} ({r.min():.2f} to {r.max():.2f})"]
-            for name, own, r in zip(trials, speeds.T, (speeds / speeds[:, :1]).T, strict=True)
-        ]
+        ratios = speeds / speeds[:, :1]
+        rows = map(row_of, trials, speeds.T, ratios.T)
         headers = ["", "Steps a second", "Ratio to the first row"]
         print_table(f"{group}, median of {repeats}", headers, rows)

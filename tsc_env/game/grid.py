@@ -106,12 +106,14 @@ def move_all(games: Games, grid: Grid, scratch: Scratch, g: int, limit: float) -
         steps = _move_by_leaps(games, grid, scratch, g, reach, most_steps)
     else:
         steps = _move_cell_by_cell(games, grid, scratch, g, reach, most_steps)
+    any_reached = 0
     for seat in range(games.players.shape[1]):
         for block in range(0, games.worth.shape[1], WIDTH):
             is_reached = lanes.load(games.distances, (g, seat, block)) <= reach
             when = lanes.where(is_reached, float(steps), np.inf)
             lanes.store(scratch.reached_at, (seat, block), when, WIDTH)
-    return float(steps) if _is_any_within(games, g, reach) else np.inf
+            any_reached |= lanes.bits(is_reached)
+    return float(steps) if any_reached else np.inf
 
 
 @subroutine
