@@ -136,10 +136,8 @@ GROUPS = {
 def row_of(name: str, speeds: np.ndarray, ratios: np.ndarray) -> list[str]:
     """Each array has a number for each round."""
     speed = float(f"{np.median(speeds):.3g}")
-    ratio = f"{np.median(ratios):.3g}"
-    if np.ptp(ratios):
-        ratio += f" ({ratios.min():.3g} to {ratios.max():.3g})"
-    return [name, f"{speed:,.0f}", ratio]
+    ratio = f"{np.median(ratios):.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
+    return [name, f"{speed:,.0f}", ratio if np.ptp(ratios) else "1"]
 
 
 if __name__ == "__main__":

@@ -31,4 +31,5 @@ def row_of(name: str) -> list[str]:
 
 
 if __name__ == "__main__":
-    print_table("Seconds", ["", "After installing", "Later"], map(row_of, PROGRAMS))
+    headers = ["Result", "Seconds, the first time", "Seconds, later"]
+    print_table("Starting", headers, map(row_of, PROGRAMS))

@@ -10,7 +10,7 @@ import tsc_env
 from tsc_baselines.training import Network
 from tsc_env.sb3 import Sb3VecEnv
 
-STEPS = 1_500_000
+STEPS = 1_000_000
 GAMES, ROLLOUT = 256, 16
 NEAREST = 10
 
@@ -70,5 +70,6 @@ def train(steps, seed, **options):
 
 if __name__ == "__main__":
     arguments = read_arguments(__doc__, STEPS)
+    torch.set_num_threads(1)  # With so small a network, more threads mostly wait for each other.
     train(arguments.steps, arguments.seed).save("sb3_model.zip")
     report(tsc_env.make_agent("sb3:path=sb3_model.zip"), arguments.boards)
