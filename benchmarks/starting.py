@@ -12,7 +12,7 @@ _GAME = "import tsc_env; env = tsc_env.competition_v0.parallel_env(); env.reset(
 PROGRAMS = {
     "The first step": _GAME + "env.step(dict.fromkeys(env.agents, 0))",
     "`master`'s first move": _GAME + "env.action_of('master', 0)",
-    "A scorecard of `greedy` on one suite": (
+    "A scorecard of `greedy` on `tour-v1`": (
         "import tsc_baselines; tsc_baselines.run_scorecard({'mine': 'greedy'}, suites=['tour-v1'])"
     ),
 }
