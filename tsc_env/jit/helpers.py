@@ -13,6 +13,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.registry import cpu_target
 from numba.core.typeconv import Conversion
+from numba.core.types.containers import NamedTuple
 from numba.core.types.functions import Function
 from numba.core.types.misc import VarArg, unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
@@ -114,7 +115,7 @@ class _WholeModel(models.PrimitiveModel):
         super().__init__(manager, whole, manager.lookup(whole.content).get_value_type())
 
 
-lower_cast(_Whole, types.NamedTuple)(lambda context, builder, whole, content, value: value)
+lower_cast(_Whole, NamedTuple)(lambda context, builder, whole, content, value: value)
 
 
 class _OptimisedOnce(JITCodeLibrary):
@@ -140,7 +141,7 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...], is_inline
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = _Unfinished(target.codegen(), function.__qualname__)
     named = dict(zip(function.__code__.co_varnames, arguments, strict=False))
-    tuples = {name: kind for name, kind in named.items() if isinstance(kind, types.NamedTuple)}
+    tuples = {name: kind for name, kind in named.items() if isinstance(kind, NamedTuple)}
     passed = tuple(_Whole(kind) if name in tuples else kind for name, kind in named.items())
     pipeline = LeanPipeline(typing, target, library, passed, None, flags, tuples)
     return pipeline.compile_extra(function)
