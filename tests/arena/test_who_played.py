@@ -34,7 +34,7 @@ def test_another_version_option_or_file_is_refused_and_the_games_are_kept(tmp_pa
     for agent, change in (
         (newer, "its version was 1 and is now 2"),
         (Nearest([1, 2]), r"its option table was the default and is now \[1, 2\]"),
-        (Nearest(moved), "one that it loads, has changed"),
+        (Nearest(moved), "its file, or one that it loads, has changed"),
         (make_agent("maxmax", depth=1), "its option depth"),
     ):
         with pytest.raises(InputError, match=f"'mine', and {change}"):
