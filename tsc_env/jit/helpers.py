@@ -54,7 +54,7 @@ class LeanPipeline(compiler.Compiler):
         """
         name = function.__qualname__
         if self.state.library is None and not stock.is_in_use:
-            self.state.library = _OptimisedOnce(self.state.targetctx.codegen(), name)
+            self.state.library = _OptimisedWhole(self.state.targetctx.codegen(), name)
             self.state.library.enable_object_caching()
         function.__qualname__ = f"{name}_{fingerprint(function, tuple(self.state.args))}"
         try:
@@ -118,18 +118,14 @@ class _WholeModel(models.PrimitiveModel):
 lower_cast(_Whole, NamedTuple)(lambda context, builder, whole, content, value: value)
 
 
-class _OptimisedOnce(JITCodeLibrary):
-    """Numba makes two more rounds, to drop the counting of references. Our code has none."""
+class _OptimisedWhole(JITCodeLibrary):
+    """Numba would also optimise each function apart, before it optimises them all together."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
 
-
-class _Unfinished(_OptimisedOnce):
+class _Unfinished(_OptimisedWhole):
     def finalize(self) -> None:
         self._finalized = True
 
