@@ -91,14 +91,15 @@ def scorecard(
         compared = {"comparisons": list(map(asdict, comparisons))} if compare else {}
         print_json(card.to_dict() | compared)
     else:
-        for table in tables_of(card.rows):
+        tables = tables_of(card.rows)
+        for table in tables:
             print_table(table)
         if comparisons:
             print_table(table_of(comparisons))
         elif compare:
             print(printable("No suite has rows of both {} and {}.".format(*compare)))
         print(f"That is edition {card.edition} of the scorecard, in tsc-env {tsc_env.__version__}.")
-        if any("worst" in table.headers for table in tables_of(card.rows)):
+        if any("worst" in table.headers for table in tables):
             print("Worst is the figure against the hardest of its rivals.")
         for note in notes_of(card):
             print(printable(note))
